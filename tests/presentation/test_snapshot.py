@@ -1,8 +1,9 @@
 import json
+import re
 
 import pytest
 
-from dnlse.presentation import claims
+from dnlse.presentation import bundle, claims
 from dnlse.presentation.snapshot import SNAPSHOT, movements
 
 
@@ -25,3 +26,16 @@ def test_the_snapshot_is_of_the_paper_profile_and_has_every_claim():
     snapshot = json.loads(SNAPSHOT.read_text(encoding="utf-8"))
     assert snapshot["comparable"]
     assert [row["id"] for row in snapshot["rows"]] == list(claims.CLAIMS)
+
+
+def test_the_readme_quotes_only_estimates_that_the_snapshot_holds():
+    readme, snapshot = (
+        " ".join(path.read_text(encoding="utf-8").split())
+        for path in (bundle.ROOT / "README.md", SNAPSHOT)
+    )
+    quoted, built = (
+        set(re.findall(r"[\d.]*\d ± [\d.]*\d", text))
+        for text in (readme, " ".join(json.loads(snapshot)["findings"]))
+    )
+    assert quoted
+    assert quoted <= built
