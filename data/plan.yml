@@ -13,6 +13,9 @@ ensembles:
   - {n_sites: 100, n_samples: 150, t_max: 1e5, energies: [2.75, 2.5, 3, 2.7, 2.6, 2.8]}
   - {n_sites: 100, n_samples: 64, t_max: 1e5, energies: [3.5]}
 
+  # Does the plateau at e = 3 last? The first 64 of its states, ten times further.
+  - {n_sites: 100, n_samples: 64, t_max: 1e6, energies: [3]}
+
   # Other sizes.
   - {n_sites: 50, n_samples: 150, t_max: 11200, energies: [1, 2, 2.25, 2.5, 2.75, 3, 3.25, 3.5, 4]}
   - {n_sites: 200, n_samples: 64, t_max: 11200, energies: [1, 2, 2.25, 2.5, 2.75, 3]}

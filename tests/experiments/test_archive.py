@@ -45,3 +45,16 @@ def test_part_of_an_archived_run_is_what_a_new_run_would_give(archive, tmp_path)
 def test_changed_parameters_never_find_stale_results(archive, change):
     assert archive.find(STORED) is not None
     assert archive.find(replace(STORED, **change)) is None
+
+
+def test_a_longer_run_of_fewer_trajectories_continues_an_ensemble_and_does_not_replace_it(tmp_path):
+    rows = "[{n_samples: 3, t_max: 200}, {n_samples: 2, t_max: 400}]"
+    (tmp_path / "plan.yml").write_text(f"{{n_sites: 5, energies: 1, ensembles: {rows}}}")
+    short, long = run_campaign(read_plan(tmp_path / "plan.yml", tmp_path), workers=1)
+    archive = Archive(tmp_path)
+    assert archive.recipes(STORED.lattice, 1, 0) == [STORED]
+    (longer,) = archive.continuations([STORED, replace(STORED, seed=1)])
+    xr.testing.assert_equal(archive.find(longer), long)
+    xr.testing.assert_equal(*(x["peak_density"][:2].sel(time=200) for x in (short, long)))
+    assert archive.continuations([replace(STORED, n_samples=1)]) == [replace(longer, n_samples=1)]
+    assert archive.continuations([longer]) == []

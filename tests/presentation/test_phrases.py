@@ -1,7 +1,34 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from dnlse.experiments.longest import follow
 from dnlse.experiments.statistics import Estimate
-from dnlse.presentation.phrases import lower_bound
+from dnlse.experiments.synthetic import SyntheticEnsemble
+from dnlse.presentation.phrases import answer, lower_bound, upper_bound
 
 
 def test_a_lower_bound_is_rounded_down_from_two_errors_below():
     assert lower_bound(Estimate(5790, 100), True).split() == ["over", "5500"]
     assert lower_bound(Estimate(5790, 100), False) == "5790 ± 100"
+
+
+def test_an_upper_bound_is_rounded_up():
+    assert [upper_bound(x) for x in (0.1201, 0.12, 0.00991)] == ["0.13", "0.12", "0.01"]
+
+
+@pytest.mark.parametrize(
+    "truth, words",
+    [
+        (SyntheticEnsemble(200), "no lasting memory"),
+        (SyntheticEnsemble(500, d_inf=0.7), "too short to show that all of it goes"),
+        (SyntheticEnsemble(10, d_inf=1), "cannot tell"),
+    ],
+)
+def test_the_answer_follows_the_data_and_names_the_energies_left_open(truth, words):
+    times = np.arange(10.0, 10_001, 10)
+    s = truth.draw(times, 300, np.random.default_rng(0))
+    history = follow(xr.Dataset({"ks_entropy": (("sample", "time"), s)}, {"time": times}, {"e": 3}))
+    text = answer(history, {2: history.final, 4: history.final})
+    assert words in text
+    assert ("At $e$ = 4 the memory outlasts" in text) != history.final.resolved

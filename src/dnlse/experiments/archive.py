@@ -25,10 +25,23 @@ class Archive:
         self.pending = [store.ensemble for store in planned if not store.path.exists()]
 
     def recipes(self, lattice: Lattice, a: float, seed: int) -> list[Ensemble]:
-        """The archived ensembles of one lattice that use the default step, by energy."""
+        """One archived ensemble of a lattice for each energy, ascending, with the default step.
+
+        Of several it is that with the most trajectories, and then the longest.
+        """
         every = (store.ensemble for store in self._stores)
         found = [x for x in every if (x.lattice, x.a, x.seed, x.dt) == (lattice, a, seed, None)]
-        return sorted(found, key=lambda ensemble: ensemble.e)
+        found.sort(key=lambda x: (x.e, x.n_samples, x.t_max))
+        return list({x.e: x for x in found}.values())
+
+    def continuations(self, recipes: Sequence[Ensemble]) -> list[Ensemble]:
+        """The archived runs that follow trajectories of these recipes further, shortest first."""
+        return [
+            replace(have, n_samples=min(have.n_samples, recipe.n_samples))
+            for have in sorted((store.ensemble for store in self._stores), key=lambda x: x.t_max)
+            for recipe in recipes
+            if _same_orbits(have, recipe) and have.t_max > recipe.t_max
+        ]
 
     def sizes(self) -> list[int]:
         """The archived numbers of sites."""
@@ -42,11 +55,10 @@ class Archive:
         """
         for store in self._stores:
             have = store.ensemble
-            same = have.identity | {"t_max": wanted.t_max} == wanted.identity
             reaches = wanted.t_max == have.t_max or (
                 not whole and _has_enough_records(have, wanted)
             )
-            if same and reaches and have.n_samples >= wanted.n_samples:
+            if _same_orbits(have, wanted) and reaches and have.n_samples >= wanted.n_samples:
                 data = store.merged()
                 assert data is not None
                 data = data.isel(sample=slice(wanted.n_samples)).sel(time=slice(wanted.t_max))
@@ -65,6 +77,10 @@ class Archive:
                 if usual is not None and fine is not None:
                     pairs.append((usual, fine))
         return pairs
+
+
+def _same_orbits(have: Ensemble, wanted: Ensemble) -> bool:
+    return have.identity | {"t_max": wanted.t_max} == wanted.identity
 
 
 def _has_enough_records(have: Ensemble, wanted: Ensemble) -> bool:

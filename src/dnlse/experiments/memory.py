@@ -17,6 +17,7 @@ from .statistics import (
     resampling_weights,
 )
 
+MIN_RECORDS = 17  # evenly spaced ones, which leave 16 local rates
 _STILL_GROWING = 1.5  # t·D² may grow by this factor from t_max/8 to t_max/2, if τ_c is resolved
 
 
@@ -26,7 +27,7 @@ def even_records(times: Floats, window: float) -> NDArray[np.intp]:
     found = np.minimum(np.searchsorted(times, wanted * (1 - 1e-9)), times.size - 1)
     if not np.allclose(times[found], wanted, rtol=1e-9, atol=0):
         raise TooFewData("the run is too short to have evenly spaced records")
-    require(found.size, 17, "evenly spaced records")
+    require(found.size, MIN_RECORDS, "evenly spaced records")
     return found
 
 

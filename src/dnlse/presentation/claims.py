@@ -197,10 +197,10 @@ CLAIMS = {
         "that chance is over 5 %, with at least five runs.",
     ),
     "sharp_transition": Claim(
-        "crossover", "fig-correlation-time",
+        "crossover", "fig-longest",
         "Above e* a trajectory never forgets its KS rate",
-        "correlation of early and late rates, at the first energy above the paper's e*",
-        "Differs if within two errors of zero, with a correlation time that the run resolves. "
+        "correlation of early and late rates, in the longest run above the paper's e*",
+        "Differs if under two errors above zero, with a correlation time that the run resolves. "
         "Undecided otherwise, since a long but finite memory gives a correlation too.",
     ),
     "size_independence": Claim(

@@ -18,6 +18,7 @@ import xarray as xr
 from IPython.display import Markdown, clear_output, display
 
 from ..experiments import netcdf
+from ..experiments.ensemble import Ensemble
 from ..experiments.statistics import Estimate, TooFewData
 from ..physics.checks import AccuracyWarning
 from ..physics.lattice import Lattice
@@ -93,7 +94,7 @@ class _Missing:
     def __getattr__(self, name: object = None) -> Any:
         raise self._reason
 
-    __getitem__ = __iter__ = __len__ = __getattr__
+    __getitem__ = __iter__ = __len__ = __or__ = __getattr__
 
 
 def attempt(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
@@ -136,9 +137,16 @@ class Chapter(Parameters):
 
     def ensembles(self, lattice: Lattice | None = None) -> list[xr.Dataset]:
         """An ensemble for each energy: from the archive, from an earlier run, or simulated now."""
+        return self._load(self.recipes(lattice))
+
+    def continuations(self) -> list[xr.Dataset]:
+        """The archive's longer runs of these ensembles, unless ``t_max`` has set their length."""
+        return self._load([] if self.t_max else self.stored.continuations(self.recipes()))
+
+    def _load(self, recipes: list[Ensemble]) -> list[xr.Dataset]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AccuracyWarning)  # repeated below, to outlast the bar
-            found = self.gather(self.recipes(lattice), sys.stderr)
+            found = self.gather(recipes, sys.stderr)
         clear_output()
         for data in found:
             for problem in netcdf.shortcomings(data):
@@ -164,6 +172,6 @@ class Chapter(Parameters):
         text = f"*{plain(claim.says)}.* We find {shown}{measure}."
         say(f"> **Scorecard: {verdict}.** {text}", row=row)
 
-    def finding(self, text: str) -> None:
-        """Write a conclusion, which the opening page repeats."""
-        say(text, finding=" ".join(text.split()))
+    def finding(self, text: str, first: bool = False) -> None:
+        """Write a conclusion, which the opening page repeats: in order, or ``first`` of all."""
+        say(text, finding=" ".join(text.split()), first=first)

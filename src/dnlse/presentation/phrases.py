@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from decimal import ROUND_DOWN, Context
+from decimal import ROUND_DOWN, ROUND_UP, Context
 
 from ..experiments.fit import DecayFit
 from ..experiments.growth import Growth
+from ..experiments.longest import History
+from ..experiments.memory import Memory
 from ..experiments.statistics import Estimate
 
 _DECISIVE = 6.0  # a difference in χ², or a likelihood ratio of 20
@@ -44,6 +46,11 @@ def lower_bound(time: Estimate, is_bound: bool) -> str:
     return f"over\N{NO-BREAK SPACE}{float(least):g}" if is_bound else str(time)
 
 
+def upper_bound(limit: float) -> str:
+    """An upper limit, rounded up to two figures."""
+    return f"{float(Context(prec=2, rounding=ROUND_UP).create_decimal(str(limit))):g}"
+
+
 def growth_outcome(growth: Growth) -> str:
     """Which account of a growing time the data prefer, and where a divergence could lie."""
     smooth, divergent = growth.smooth_misfit, growth.divergent_misfit
@@ -57,3 +64,34 @@ def growth_outcome(growth: Growth) -> str:
     )
     place = f"above $e$ = {low:.2f}" if math.isinf(high) else f"at $e$ from {low:.2f} to {high:.2f}"
     return f"The data {choice}. A divergence would have to lie {place}, at 95 %."
+
+
+def answer(history: History, memories: Mapping[float, Memory]) -> str:
+    """What the longest run above the paper's e* shows, and which energies it leaves open."""
+    lengths, memory = sorted(history.memories), history.final
+    place = f"At $e = {history.e:g}$, above the paper's $e^*$,"
+    if history.forgets:
+        outcome = (
+            f"**{place} we find a slow crossover and no lasting memory.** In a run to "
+            f"$t = {lengths[-1]:.0f}$ the correlation time is {memory.correlation_time}."
+        )
+    elif history.fades:
+        outcome = (
+            f"**{place} what looks like a plateau is decaying, as in a slow crossover.** Of the "
+            f"apparent $D_\\infty^2$ at $t = {lengths[0]:.0f}$, a share of "
+            f"{history.survival.share} is left at $t = {lengths[-1]:.0f}$. The run is too short "
+            "to show that all of it goes."
+        )
+    else:
+        outcome = (
+            f"**{place} a run to $t = {lengths[-1]:.0f}$ cannot tell a transition from a slow "
+            "crossover.**"
+        )
+    beyond = [e for e, other in memories.items() if e > history.e and not other.resolved]
+    return (
+        f"{outcome} Early and late KS rates have a correlation of {memory.persistence}, and any "
+        f"plateau there has $D_\\infty$ below {upper_bound(memory.plateau_bound)}, at 95 %."
+    ) + bool(beyond) * (
+        f" At $e$ = {listing(beyond)} the memory outlasts our runs, so we cannot exclude a "
+        "transition at a higher energy."
+    )

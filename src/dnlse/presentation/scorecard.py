@@ -35,12 +35,13 @@ def collect(notebooks: dict[str, Path]) -> Results:
             about = {"paper": claim.says, "paper_value": claim.value, "measure": claim.measure}
             place = {"rule": claim.rule, "chapter": claim.chapter, "figure": claim.figure}
             rows.append({"id": key} | about | found.get(key, absent) | place)
-    findings = [note["finding"] for each in notes.values() for note in each if "finding" in note]
+    findings = [note for each in notes.values() for note in each if "finding" in note]
+    findings.sort(key=lambda note: not note.get("first"))
     return {
         "version": __version__,
         "comparable": all(comparable.values()),
         "rows": rows,
-        "findings": findings,
+        "findings": [note["finding"] for note in findings],
     }
 
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from ...experiments.breathers import Breathers
 from ...experiments.forecast import Forecast
 from ...experiments.growth import Growth
+from ...experiments.longest import History
 from ...experiments.memory import Memory
 from ...experiments.scaling import Spreads
 from ...experiments.statistics import Estimate, TooFewData, require, spread
@@ -36,6 +37,23 @@ from .style import (
 )
 
 
+def _forecast(
+    axes: Axes, data: xr.Dataset, results: Mapping[str, Mapping[float, Forecast]], t_cut: float
+) -> None:
+    """One ensemble's D(t), with what each law expected of it."""
+    fits = {name: each[data.attrs["e"]].fit for name, each in results.items()}
+    late = data["ks_entropy"].sel(time=slice(t_cut / 30, None))
+    (d, error), t = spread(late), late["time"].values
+    grid = np.geomspace(t[0], t[-1], 50)
+    for (name, fit), colour in zip(fits.items(), COLOURS, strict=False):
+        band(axes, grid, fit.predict(grid), colour, label=name, linewidth=1)
+    axes.loglog(t, d, color="black", label="measured")
+    axes.errorbar(t[-1], d[-1], error[-1], color="black")
+    axes.axvline(t_cut, **GUIDE)
+    worst = min(fits.values(), key=lambda fit: fit.converged)
+    axes.set(title=flagged(f"$e = {data.attrs['e']:g}$", worst), xlabel="$t$")
+
+
 @figure
 def forecasts(
     run: Parameters,
@@ -47,22 +65,8 @@ def forecasts(
     rows = -(-len(energies) // columns)
     canvas, all_axes = panels(columns, rows, height=1 + 2.2 * rows, sharex=True, sharey=True)
     for axes, e in zip(all_axes, energies, strict=False):
-        late = data[e]["ks_entropy"].sel(time=slice(run.t_cut / 30, None))
-        (d, error), t = spread(late), late["time"].values
-        for (name, each), colour in zip(results.items(), COLOURS, strict=False):
-            grid = np.geomspace(t[0], t[-1], 50)
-            band(axes, grid, each[e].fit.predict(grid), colour, label=name, linewidth=1)
-        axes.loglog(t, d, color="black", label="measured")
-        axes.errorbar(t[-1], d[-1], error[-1], color="black")
-        axes.axvline(run.t_cut, **GUIDE)
+        _forecast(axes, data[e], results, run.t_cut)
         axes.tick_params(labelbottom=True)
-        axes.set(
-            title=flagged(
-                f"$e = {e:g}$",
-                min((x[e].fit for x in results.values()), key=lambda fit: fit.converged),
-            ),
-            xlabel="$t$",
-        )
     for axes in all_axes[len(energies) :]:
         axes.set_visible(False)
     canvas.supylabel("$D$", fontsize=10)
@@ -102,6 +106,21 @@ def autocovariance(
     memory_axes.set(xlabel="lag $s$", ylabel="$C(s)$", xscale="log", yscale="log")
     check.set(xlabel="$t$", ylabel="$D$: measured, and from $C(s)$")
     energy_bar(canvas, check, run)
+    return canvas
+
+
+@figure
+def longest(
+    data: xr.Dataset, history: History, results: Mapping[str, Mapping[float, Forecast]]
+) -> Figure:
+    canvas, (decay, memory) = panels(2, height=3.6)
+    _forecast(decay, data, results, data.attrs["t_max"] / 10)
+    decay.set(ylabel="$D$")
+    decay.legend(loc="lower left")
+    covariances = [each.plateau_squared for each in history.memories.values()]
+    points(memory, list(history.memories), covariances, color="black")
+    memory.axhline(0, **GUIDE)
+    memory.set(xlabel="length of the run", ylabel="early–late covariance", xscale="log")
     return canvas
 
 
