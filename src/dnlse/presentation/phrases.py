@@ -62,8 +62,8 @@ def growth_outcome(growth: Growth) -> str:
         if abs(gap) < _DECISIVE
         else f"prefer {'smooth growth' if gap > 0 else 'a divergence'}"
     )
-    place = f"above $e$ = {low:.2f}" if math.isinf(high) else f"at $e$ from {low:.2f} to {high:.2f}"
-    return f"The data {choice}. A divergence would have to lie {place}, at 95 %."
+    place = f"above $e$ = {low:.3g}" if math.isinf(high) else f"at $e$ from {low:.3g} to {high:.3g}"
+    return f"The data {choice}. A divergence of the fitted form would lie {place}, at 95 %."
 
 
 def answer(history: History, memories: Mapping[float, Memory]) -> str:
