@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from dnlse import AccuracyWarning, DecayLaw, fit_decay
-from dnlse.experiments import calibration, many_fits
+from dnlse.experiments import calibration, chains, many_fits
 from dnlse.experiments.chains import Convergence
 from dnlse.experiments.posterior import Posterior, log_spread_covariance
 from dnlse.experiments.synthetic import SyntheticEnsemble
@@ -46,6 +48,21 @@ def test_emcee_and_hamiltonian_monte_carlo_agree():
     assert many_fits.disagreement(first, fit_decay(TIMES, 1.1 * data, t_min=100)) > 10
 
 
+def test_each_hamiltonian_block_has_its_own_random_numbers(monkeypatch):
+    """If blocks of one step shared them, each chain would settle on a point or a short cycle."""
+    monkeypatch.setattr(chains, "_BLOCK", 1)
+    monkeypatch.setattr(chains, "_BURN_IN", 30)
+    monkeypatch.setattr(Convergence, "of", lambda *_: Convergence(2, 0, 0))
+    gaussian = SimpleNamespace(
+        law=SimpleNamespace(n_parameters=2),
+        log_density=lambda x: -(x**2).sum(axis=1) / 2,
+        gradient=lambda x: (-x, -(x @ x) / 2),
+        likely_points=lambda size, rng: rng.standard_normal((size, 2)),
+    )
+    draws = chains.run_hmc(gaussian, np.random.default_rng(0), 200)[0]
+    assert draws.std(axis=1) == pytest.approx(np.ones((4, 2)), abs=0.3)
+
+
 def test_the_gradient_against_finite_differences():
     posterior, x = Posterior(TIMES, obedient(50), DecayLaw(power=2), None, True), np.arange(5) / 9
     ahead, behind = (posterior.log_density(x + s * np.eye(5)) for s in (1e-6, -1e-6))
@@ -75,10 +92,10 @@ def test_an_unconverged_chain_says_so():
 
 
 def test_a_frozen_walker_is_found():
-    chains = np.random.default_rng(0).standard_normal((32, 200, 2))
-    assert not Convergence.of(chains).problems
-    chains[3] = 0.1
-    assert "1 frozen walkers" in Convergence.of(chains).problems
+    draws = np.random.default_rng(0).standard_normal((32, 200, 2))
+    assert not Convergence.of(draws).problems
+    draws[3] = 0.1
+    assert "1 frozen walkers" in Convergence.of(draws).problems
 
 
 @pytest.mark.parametrize(

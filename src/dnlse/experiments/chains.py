@@ -120,7 +120,6 @@ def run_hmc(
         lambda x: -posterior.log_density(x[None])[0], grad_neg_log_dens=slope
     )
     integrator = mici.integrators.LeapfrogIntegrator(system)
-    sampler = mici.samplers.DynamicMultinomialHMC(system, integrator, rng, max_tree_depth=7)
     adapters = [
         mici.adapters.DualAveragingStepSizeAdapter(),
         mici.adapters.OnlineCovarianceMetricAdapter(),
@@ -128,6 +127,10 @@ def run_hmc(
     states, warm_up = list(posterior.likely_points(4, rng)), 2 * _BURN_IN
     chains, divergences = np.empty((4, 0, posterior.law.n_parameters)), 0
     while True:
+        # mici does not advance its generator, so a reused sampler would repeat its random numbers.
+        # What the warm-up has learnt is kept in the system and the integrator.
+        fresh = np.random.default_rng(rng.integers(2**63))
+        sampler = mici.samplers.DynamicMultinomialHMC(system, integrator, fresh, max_tree_depth=7)
         length = min(_BLOCK, max_steps - chains.shape[1])
         states, traces, statistics = sampler.sample_chains(
             warm_up, length, states, adapters=adapters if warm_up else None, display_progress=False

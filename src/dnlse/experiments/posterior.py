@@ -62,7 +62,7 @@ class Posterior:
 
     def parameters(self, x: Any) -> Parameters:
         """The law's parameters, each of shape (...), for x of shape (..., n_parameters)."""
-        x = np.moveaxis(x, -1, 0)
+        x = x.transpose(-1, *range(x.ndim - 1))  # moveaxis, without its cost at every step
         # The amplitude is counted in standard errors, so that all coordinates have a like scale.
         amplitude = self.spread[0] * np.exp(self.log_error[0] * x[0])
         return self.law.parameters(amplitude, 1 / (1 + np.exp(-x[1:])), *self.times[[0, -1]])
