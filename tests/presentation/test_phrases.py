@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from dnlse.experiments.growth import fit_growth
 from dnlse.experiments.longest import follow
 from dnlse.experiments.statistics import Estimate
 from dnlse.experiments.synthetic import SyntheticEnsemble
-from dnlse.presentation.phrases import answer, lower_bound, upper_bound
+from dnlse.presentation.phrases import answer, growth_outcome, lower_bound, upper_bound
 
 
 def test_a_lower_bound_is_rounded_down_from_two_errors_below():
@@ -15,6 +16,15 @@ def test_a_lower_bound_is_rounded_down_from_two_errors_below():
 
 def test_an_upper_bound_is_rounded_up():
     assert [upper_bound(x) for x in (0.1201, 0.12, 0.00991)] == ["0.13", "0.12", "0.01"]
+
+
+def test_a_fitted_divergence_is_reported_and_set_against_a_finite_time_beyond_it():
+    times = {e: np.exp(1 / (2.7 - e)) for e in np.linspace(2, 2.5, 6)}
+    growth = fit_growth({e: Estimate(time, 0.01 * time) for e, time in times.items()})
+    alone, below, beyond = (growth_outcome(growth, *e) for e in ((), (2.6,), (np.float64(3),)))
+    assert "prefer a divergence" in alone
+    assert below == alone
+    assert beyond.startswith(f"{alone} But the longest run measures a finite time")
 
 
 @pytest.mark.parametrize(

@@ -51,8 +51,11 @@ def upper_bound(limit: float) -> str:
     return f"{float(Context(prec=2, rounding=ROUND_UP).create_decimal(str(limit))):g}"
 
 
-def growth_outcome(growth: Growth) -> str:
-    """Which account of a growing time the data prefer, and where a divergence could lie."""
+def growth_outcome(growth: Growth, finite_at: float = -math.inf) -> str:
+    """Which account of a growing time the data prefer, and where a divergence could lie.
+
+    ``finite_at`` is an energy at which a longer run, which is not in the fit, resolves the time.
+    """
     smooth, divergent = growth.smooth_misfit, growth.divergent_misfit
     if max(smooth.p_value, divergent.p_value) < 0.003:
         return "Neither smooth growth nor a divergence fits it, so it locates no critical energy."
@@ -63,7 +66,13 @@ def growth_outcome(growth: Growth) -> str:
         else f"prefer {'smooth growth' if gap > 0 else 'a divergence'}"
     )
     place = f"above $e$ = {low:.3g}" if math.isinf(high) else f"at $e$ from {low:.3g} to {high:.3g}"
-    return f"The data {choice}. A divergence of the fitted form would lie {place}, at 95 %."
+    outcome = f"The data {choice}. A divergence of the fitted form would lie {place}, at 95 %."
+    if finite_at > high:
+        outcome += (
+            f" But the longest run measures a finite time beyond that range, at $e = {finite_at:g}$"
+            ". So we read this as a steep rise, and not as a divergence."
+        )
+    return outcome
 
 
 def answer(history: History, memories: Mapping[float, Memory]) -> str:
@@ -73,7 +82,8 @@ def answer(history: History, memories: Mapping[float, Memory]) -> str:
     if history.forgets:
         outcome = (
             f"**{place} we find a slow crossover and no lasting memory.** In a run to "
-            f"$t = {lengths[-1]:.0f}$ the correlation time is {memory.correlation_time}."
+            f"$t = {lengths[-1]:.0f}$ the correlation time is {memory.correlation_time}, for rates "
+            f"averaged over {memory.window:g} time units."
         )
     elif history.fades:
         outcome = (
