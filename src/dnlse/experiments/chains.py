@@ -1,6 +1,7 @@
 """Two independent ways to sample a `Posterior`, and one check of their convergence."""
 
 import logging
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,25 +54,28 @@ def _jump(history: Floats, rng: np.random.Generator) -> emcee.moves.Move:
     walker crosses between them in one such jump, where local moves take hundreds of steps. Each
     kernel has the shape of its own neighbourhood.
     """
-    d, freedom = history.shape[1], 5
+    d = history.shape[1]
+    freedom = 6 - d % 2  # makes the kernels' exponent whole, and products are faster than powers
     centres = history[rng.choice(len(history), _KERNELS, replace=False)]
     distances = (((history - centres[:, None]) / history.std(axis=0)) ** 2).sum(axis=2)
-    neighbours = history[np.argsort(distances, axis=1)[:, : len(history) // 8]]
+    neighbours = history[np.argpartition(distances, near := len(history) // 8)[:, :near]]
     shapes = np.array([np.cov(points.T) for points in neighbours])
     roots = np.linalg.cholesky(0.5 * shapes + 1e-4 * np.diag(history.var(axis=0)))
     inverses, heights = np.linalg.inv(roots), 1 / np.linalg.det(roots)
-    whiten, offsets = inverses.reshape(-1, d).T, np.einsum("kij,kj->ki", inverses, centres).ravel()
+    # Each kernel's squared distance is a quadratic form in (x, 1), so one product gives them all.
+    whiten = np.concatenate([inverses, -inverses @ centres[:, :, None]], axis=2)
+    forms = np.einsum("kij,kil->jlk", whiten, whiten).reshape(-1, _KERNELS)
 
     def log_density(x: Floats) -> Floats:
-        z = (x @ whiten - offsets).reshape(len(x), _KERNELS, d)
-        squares = np.einsum("nki,nki->nk", z, z)
-        return np.log((1 + squares / freedom) ** (-(freedom + d) / 2) @ heights)
+        y = np.hstack([x, np.ones((len(x), 1))])
+        squares = (y[:, :, None] * y[:, None, :]).reshape(len(x), -1) @ forms
+        return np.log(math.prod([freedom / (freedom + squares)] * ((freedom + d) // 2)) @ heights)
 
     def propose(x: Floats, random: np.random.RandomState) -> tuple[Floats, Floats]:
         k, stretch = random.randint(_KERNELS, size=len(x)), random.chisquare(freedom, (len(x), 1))
         step = np.einsum("nij,nj->ni", roots[k], random.standard_normal(x.shape))
         new = centres[k] + step * np.sqrt(freedom / stretch)
-        forth, back = np.split(log_density(np.vstack([new, x])), 2)
+        forth, back = log_density(np.vstack([new, x])).reshape(2, -1)
         return new, back - forth
 
     return emcee.moves.MHMove(propose)
