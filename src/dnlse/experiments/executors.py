@@ -115,6 +115,22 @@ def runner(workers: int, scheduler: str | None = None) -> AbstractContextManager
     return nullcontext(_in_process) if workers == 1 else _local(workers)
 
 
+def run_all(function: Callable[..., None], jobs: Sequence[tuple[Any, ...]], workers: int) -> None:
+    """``function(*job)`` for each job, started in order. The first failure ends them all."""
+    if workers == 1:
+        for job in jobs:
+            function(*job)
+        return
+    pool = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),))
+    try:
+        for future in as_completed([pool.submit(function, *job) for job in jobs]):
+            future.result()
+    except BrokenExecutor:
+        raise OSError("a worker died; is the machine out of memory?") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
 def _quietly(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", checks.AccuracyWarning)

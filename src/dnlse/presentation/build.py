@@ -17,6 +17,7 @@ import yaml
 from ..experiments import typed
 from ..experiments.archive import PLAN
 from ..experiments.campaign import duration, run_campaign
+from ..experiments.executors import run_all, worker_count
 from ..experiments.plan import read_plan
 from . import bundle
 from .parameters import Parameters, defaults, read_values
@@ -25,6 +26,7 @@ PROFILES = ("paper", "quick", "full")
 _SMALL = {"n_sites": 24, "n_samples": 32, "use_archive": False, "n_synthetic": 2, "hmc": False}
 _SHORT = {"t_max": 2000, "t_cut": 200, "sizes": [12]}
 _STAMP = ".made-by-dnlse"
+_SLOWEST = "critical-fit"  # starts first, and the other chapters run in turn beside it
 
 
 class BuildError(Exception):
@@ -37,10 +39,12 @@ def _chapter_values(chapter: str, profile: str, given: Mapping[str, Any]) -> dic
     return read_values(chapter, {k: v for k, v in {**preset, **given}.items() if k in usual})
 
 
-def _execute(chapter: str, values: dict[str, Any], folder: Path) -> None:
+def _execute(chapter: str, values: dict[str, Any], folder: Path, alone: bool) -> None:
     import jupytext
     import papermill
 
+    start = time.monotonic()
+    print(f"Running {chapter}", file=sys.stderr, flush=True)
     notebook, target = jupytext.read(bundle.BOOK / f"{chapter}.md"), folder / f"{chapter}.ipynb"
     notebook.metadata.pop("jupytext", None)
     jupytext.write(notebook, target)
@@ -57,7 +61,7 @@ def _execute(chapter: str, values: dict[str, Any], folder: Path) -> None:
                 target,
                 values,
                 cwd=scratch,
-                progress_bar=sys.stderr.isatty() and {"desc": chapter, "leave": False},
+                progress_bar=alone and sys.stderr.isatty() and {"desc": chapter, "leave": False},
                 request_save_on_cell_execute=False,
                 extra_arguments=["--IPKernelApp.log_level=ERROR"],
             )
@@ -70,6 +74,7 @@ def _execute(chapter: str, values: dict[str, Any], folder: Path) -> None:
     for name in ("input_path", "output_path"):  # they name folders of this machine
         executed.metadata.papermill.pop(name, None)
     jupytext.write(executed, target)
+    print(f"Ran {chapter} in {duration(time.monotonic() - start)}", file=sys.stderr, flush=True)
 
 
 def _stage(source: Path, chapters: Sequence[str]) -> None:
@@ -149,11 +154,12 @@ def build(chapters: Sequence[str], out: Path, profile: str, given: Mapping[str, 
     source = out.resolve() / "source"
     _stage(source, chapters)
     for parameters in checked:
-        start = time.monotonic()
         if recipes := parameters.all_recipes():  # simulated here, where the terminal shows progress
             parameters.gather(recipes, sys.stderr)
-        _execute(parameters.chapter, values[parameters.chapter], source / "book")
-        print(f"Ran {parameters.chapter} in {duration(time.monotonic() - start)}", file=sys.stderr)
+    # Each chapter uses all cores for part of its time. A second one fills the gaps.
+    at_once = min(2, len(chapters), worker_count(None))
+    order = sorted(chapters, key=lambda chapter: chapter != _SLOWEST)
+    run_all(_execute, [(x, values[x], source / "book", at_once == 1) for x in order], at_once)
     built = _render(source)
     for name in ("html", "results.json"):
         (built / name).rename(out / name)
