@@ -43,11 +43,15 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _followers() -> dict[str, Any]:
+    """The options of a pool whose workers `_follow` this process."""
+    return {"initializer": _follow, "initargs": (os.getpid(),)}
+
+
 @contextmanager
 def _local(workers: int) -> Iterator[Runner]:
     def new_pool() -> loky.ProcessPoolExecutor:
-        arguments = {"initializer": _follow, "initargs": (os.getpid(),), "env": _ONE_THREAD}
-        return loky.ProcessPoolExecutor(workers, **arguments)
+        return loky.ProcessPoolExecutor(workers, env=_ONE_THREAD, **_followers())
 
     pool = new_pool()
 
@@ -121,7 +125,7 @@ def run_all(function: Callable[..., None], jobs: Sequence[tuple[Any, ...]], work
         for job in jobs:
             function(*job)
         return
-    pool = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),))
+    pool = loky.ProcessPoolExecutor(workers, **_followers())
     try:
         for future in as_completed([pool.submit(function, *job) for job in jobs]):
             future.result()
@@ -140,10 +144,6 @@ def _quietly(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
 def parallel_map(function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> list[Any]:
     """``function(*job)`` for each job, on all cores. Each result must carry its own diagnostics."""
     pool = loky.get_reusable_executor(
-        worker_count(None),
-        timeout=120,
-        initializer=_follow,
-        initargs=(os.getpid(),),
-        env=_ONE_THREAD,
+        worker_count(None), timeout=120, env=_ONE_THREAD, **_followers()
     )
     return list(pool.map(_quietly, [function] * len(jobs), jobs))
