@@ -6,7 +6,18 @@ from dnlse.experiments.growth import fit_growth
 from dnlse.experiments.longest import follow
 from dnlse.experiments.statistics import Estimate
 from dnlse.experiments.synthetic import SyntheticEnsemble
-from dnlse.presentation.phrases import answer, growth_outcome, lower_bound, upper_bound
+from dnlse.presentation.phrases import (
+    answer,
+    convergence_mark,
+    growth_outcome,
+    lower_bound,
+    upper_bound,
+)
+
+
+def test_one_unconverged_chain_marks_a_number_that_rests_on_several():
+    assert convergence_mark(True, True) == ""
+    assert convergence_mark(True, False, True) == " (not converged)"
 
 
 def test_a_lower_bound_is_rounded_down_from_two_errors_below():

@@ -35,9 +35,14 @@ def detections(fits: Mapping[float, DecayFit]) -> str:
     return " ".join(sentences)
 
 
+def convergence_mark(*converged: bool) -> str:
+    """What follows a number if any chain behind it cannot be trusted."""
+    return "" if all(converged) else " (not converged)"
+
+
 def fitted(fit: DecayFit, name: str) -> str:
     """A fitted parameter, marked if its chain cannot be trusted."""
-    return f"{fit.estimate(name)}{'' if fit.converged else ' (not converged)'}"
+    return f"{fit.estimate(name)}{convergence_mark(fit.converged)}"
 
 
 def lower_bound(time: Estimate, is_bound: bool) -> str:
