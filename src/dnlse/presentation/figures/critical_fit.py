@@ -15,6 +15,7 @@ from ...experiments.statistics import require
 from ...experiments.synthetic import SyntheticEnsemble
 from .. import paper
 from ..parameters import Parameters
+from ..phrases import convergence_mark
 from .ensemble import entropy_axes
 from .style import BLUE, COLOURS, GREY, RED, band, colour_of, figure, panels
 
@@ -23,7 +24,7 @@ Fits = Mapping[float, DecayFit]
 
 def flagged(label: str, fit: DecayFit) -> str:
     """A label that says so if its chain cannot be trusted."""
-    return label if fit.converged else f"{label} (not converged)"
+    return label + convergence_mark(fit.converged)
 
 
 def _fit_and_data(axes: Axes, fit: DecayFit, colour: object) -> None:
