@@ -19,7 +19,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - dnlse.presentation.sphinx_extension
+    - dnlse.publishing.sphinx_extension
   config:
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst

@@ -2,10 +2,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from dnlse import Lattice, sample_microcanonical
-from dnlse.presentation.cli import main
+from dnlse.cli import main
 
 
 def pytest_addoption(parser):
@@ -19,6 +20,19 @@ def state():
     def draw(n_sites, e=1.5, h=1.0, g=2.0, a=1.0):
         lattice = Lattice(n_sites, h, g)
         return lattice, sample_microcanonical(lattice, e, a, seed=1).states[0]
+
+    return draw
+
+
+@pytest.fixture(scope="session")
+def uneven():
+    """A lattice on which no two sites or bonds are alike, and a random state of it."""
+
+    def draw(n_sites, boundary="periodic", seed=0):
+        rng, bonds = np.random.default_rng(seed), n_sites - (boundary == "open")
+        h, g = rng.uniform(-1, 1, bonds), rng.uniform(-1, 2, n_sites)
+        lattice = Lattice(n_sites, h, g, rng.uniform(-1, 1, n_sites), boundary)
+        return lattice, rng.normal(0, 0.7, 2 * n_sites).view(complex)
 
     return draw
 

@@ -2,27 +2,44 @@ import ast
 from pathlib import Path
 
 import dnlse
+from dnlse import page
 
-FLOORS = ["physics", "methods", "experiments", "presentation"]
+FLOORS = {"inputs": 0, "physics": 0, "methods": 1, "ensembles": 2, "inference": 2}
+FLOORS |= {"publishing": 3, "page": 3, "cli": 3}
+STRANGERS = {  # rooms that a room knows nothing of, though they are not above it
+    "inputs": {"physics"},
+    "ensembles": {"inference"},
+    "inference": {"ensembles", "physics"},
+}
 
 
-def test_import_loads_no_notebook_or_plotting_stack(python):
-    loaded = set(python("import sys, dnlse; print(*sys.modules)").split())
-    stack = {"matplotlib", "IPython", "papermill", "nbformat", "jupytext", "sphinx", "corner"}
+def test_the_library_loads_no_notebook_or_plotting_stack(python):
+    loaded = set(python("import sys; from dnlse import *; print(*sys.modules)").split())
+    stack = {"matplotlib", "IPython", "papermill", "nbformat", "jupytext", "sphinx"}
     assert "numba" in loaded
     assert not loaded & stack
 
 
+def test_a_refused_flag_loads_no_numerics(python):
+    code = "import sys, dnlse.cli; dnlse.cli.main(['simulate', '--site']); print(*sys.modules)"
+    assert "dnlse.cli" in (loaded := python(code).split())
+    assert "numpy" not in loaded
+
+
 def test_a_module_imports_only_from_its_own_floor_or_below():
     root = Path(dnlse.__file__).parent
-    for level, floor in enumerate(FLOORS):
-        for path in (root / floor).rglob("*.py"):
-            nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-            modules = [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
-            used = {part for module in modules for part in module.split(".")}
-            assert not used & set(FLOORS[level + 1 :]), path
+    for path in root.glob("[!_]*/**/*.py"):
+        room, used = path.relative_to(root).parts[0], set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                used |= {*(node.module or "").split("."), *(x.name for x in node.names)}
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                assert "dnlse" not in ast.unparse(node), path
+        above = {name for name, floor in FLOORS.items() if floor > FLOORS[room]}
+        assert not used & (above | STRANGERS.get(room, set())), path
 
 
 def test_the_manual_covers_every_public_name():
     manual = (Path(__file__).parents[1] / "book" / "api.md").read_text(encoding="utf-8")
     assert [name for name in dnlse.__all__ if f"dnlse.{name}\n" not in manual] == ["__version__"]
+    assert all(f"dnlse.page.{name}\n" in manual for name in page.__all__)

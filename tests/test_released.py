@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 import dnlse
-from dnlse.presentation import bundle
-from dnlse.presentation.parameters import defaults
+from dnlse.publishing import bundle
+from dnlse.publishing.parameters import defaults
 
 RELEASED = yaml.safe_load(Path(__file__).with_name("released.yml").read_text(encoding="utf-8"))
 

@@ -5,12 +5,10 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from benchmarks.baseline import printed_spectrum
 from dnlse import AccuracyWarning, Lattice, evolve, lyapunov_spectrum
-from dnlse.methods.alignment import alignment_time, off_diagonal_ratio
-from dnlse.methods.baseline import printed_spectrum
 from dnlse.methods.frame import lagrangian_basis
 from dnlse.methods.integrator import tangent_map
-from dnlse.physics.plane_wave import modulational_rates
 
 
 @pytest.mark.parametrize("n, h", [(2, 1), (7, 1), (20, -0.5), (53, 1), (64, 2)])
@@ -33,9 +31,12 @@ def test_single_precision_and_the_band_cost_no_accuracy(state, n, h, e):
 
 
 def test_a_plane_wave_grows_at_the_rates_of_its_modulational_instability():
-    lattice = Lattice(12, h=1, g=1.5)
-    run = lyapunov_spectrum(lattice, np.ones(12), 1000, transient=100, precision="float64")
-    rates = modulational_rates(lattice)
+    with pytest.warns(AccuracyWarning, match="symmetric subspace"):
+        run = lyapunov_spectrum(
+            Lattice(12, 1, 1.5), np.ones(12), 1000, transient=100, precision="float64"
+        )
+    w = 2 * (1 - np.cos(2 * np.pi * np.arange(12) / 12))
+    rates = np.sort(np.sqrt(np.maximum(w * (3 - w), 0)))[::-1]
     assert (rates > 0.5).sum() == 6
     assert run.exponents[:12] == pytest.approx(rates, abs=5e-3)
 
@@ -148,12 +149,21 @@ def test_the_kernel_is_right_without_wide_vector_units(state, python):
     assert generic == pytest.approx(exact, abs=3e-5)
 
 
-def test_the_r_diagnostic_measures_the_qr_interval(state):
-    (_, fine), (times, coarse) = (off_diagonal_ratio(*state(30), 4, tau) for tau in (0.01, 0.02))
-    assert coarse.mean() / fine.mean() == pytest.approx(2, rel=0.03)
-    assert alignment_time(times, 1 + np.exp(-times / 0.3)) == pytest.approx(
-        0.3 * np.log(10), abs=0.05
+@pytest.mark.parametrize("n, boundary", [(64, "periodic"), (101, "periodic"), (100, "open")])
+def test_the_band_on_an_uneven_lattice_against_one_qr_of_the_propagator(uneven, n, boundary):
+    lattice, psi = uneven(n, boundary)
+    stretched = tangent_map(lattice, psi, 4)[1] @ lagrangian_basis(n, n, np.random.default_rng(0))
+    rates = np.log(np.abs(np.diag(np.linalg.qr(stretched).R))) / 4
+    exponents = lyapunov_spectrum(lattice, psi, 4, times=[]).exponents
+    assert exponents == pytest.approx(np.sort([*rates, *-rates])[::-1], abs=2e-5)
+
+
+def test_the_first_compilation_is_announced(python, tmp_path):
+    code = "import sys, dnlse; sys.stderr = sys.stdout; dnlse.evolve(dnlse.Lattice(2), [1, 2], 1)"
+    first, second = (
+        python(code, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}) for _ in "ab"
     )
+    assert (first.count("compiling"), second) == (1, "")
 
 
 @pytest.mark.parametrize(

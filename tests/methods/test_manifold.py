@@ -33,3 +33,18 @@ def test_the_angle_round_a_torus_has_the_density_of_area_over_the_gradient():
 def test_a_start_off_the_manifold_is_refused():
     with pytest.raises(ValueError, match="not on the manifold"):
         sample_manifold(torus, [4, 0, 0], 10)
+
+
+def test_a_constraint_may_reshape_its_point():
+    def two_circles(x):
+        pairs, slopes = x.reshape(2, 2), np.zeros((2, 4))
+        slopes[0, :2], slopes[1, 2:] = 2 * pairs[0], 2 * pairs[1]
+        return (pairs**2).sum(axis=1) - 1, slopes
+
+    points, _ = sample_manifold(two_circles, [1, 0, 0, 1], 500, np.random.default_rng(0))
+    assert (points**2).mean(axis=0) == pytest.approx([0.5] * 4, abs=0.06)
+
+
+def test_a_constraint_that_cannot_be_compiled_gets_one_line():
+    with pytest.raises(ValueError, match=r"^numba cannot compile constraints[^\n]*$"):
+        sample_manifold(lambda x: torus(x), [3, 0, 0], 10)

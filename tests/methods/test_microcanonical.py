@@ -1,22 +1,39 @@
 import numpy as np
 import pytest
+from scipy import stats
 
-from dnlse import AccuracyWarning, Lattice, energy_range, equation_of_state, sample_microcanonical
-from dnlse.experiments.equilibrium import mean_quartic
-from dnlse.experiments.statistics import Estimate
-from dnlse.methods import manifold
-from dnlse.methods.hastings import hastings_factors
-from dnlse.methods.rejection import rejection_sample
-from dnlse.physics import thermodynamics as theory
+from dnlse import (
+    AccuracyWarning,
+    Estimate,
+    Lattice,
+    energy_range,
+    equation_of_state,
+    sample_microcanonical,
+)
+from dnlse.methods import manifold, microcanonical
+from dnlse.physics.lattice import coefficients
+
+
+def mean_quartic(states):
+    return Estimate.of_mean((np.abs(states) ** 4).mean(axis=1))
+
+
+def rejection_sample(lattice, e, n_trials, width=0.01):
+    rng, n, kept = np.random.default_rng(0), lattice.n_sites, []
+    for _ in range(n_trials // 100_000):
+        psi = rng.standard_normal((100_000, 2 * n)).view(complex)
+        psi *= np.sqrt(n / lattice.norm(psi))[:, None]
+        kept.append(psi[np.abs(lattice.energy(psi) / n - e) < width])
+    return np.concatenate(kept)
 
 
 @pytest.mark.parametrize("n, e", [(3, 2.5), (4, 2.0)])
 def test_only_the_weight_one_over_j_agrees_with_rejection_sampling(n, e):
     lattice = Lattice(n)
-    truth = mean_quartic(rejection_sample(lattice, e, 1.0, 2_000_000, seed=0))
+    truth = mean_quartic(rejection_sample(lattice, e, 2_000_000))
     sigmas = {
         rule: mean_quartic(
-            sample_microcanonical(lattice, e, size=10_000, seed=0, rule=rule).states
+            sample_microcanonical(lattice, e, size=10_000, seed=0, thin=40, rule=rule).states
         ).sigmas_from(truth)
         for rule in ("exact", "no-weight", "main-text")
     }
@@ -36,10 +53,10 @@ def test_a_long_ring_agrees_with_the_transfer_integral(h, g, a, e):
 def test_without_hopping_the_lattice_is_the_separable_model():
     lattice = Lattice(400, h=0, g=1)
     hot = sample_microcanonical(lattice, 4, a=2, size=100, seed=0).states
-    tail = np.exp(-theory.separable_tail_rate(lattice, 2) * 2)
+    tail = np.exp(-np.sqrt(2 * 4) / 2)
     assert (lattice.site_energies(hot) > 4).mean() == pytest.approx(tail, rel=0.03)
     condensed = sample_microcanonical(lattice, 5, size=20, seed=0).states
-    limit = theory.separable_participation(lattice, 5)
+    limit = (5 / (5 - 1)) ** 2
     assert lattice.participation_ratio(condensed).mean() == pytest.approx(limit, rel=0.15)
 
 
@@ -83,12 +100,49 @@ def test_the_counting_rule_stays_on_the_manifold_and_moves():
     assert draws.acceptance > 0.1
 
 
-def test_the_exact_hastings_factor_averages_to_one_on_a_long_ring():
-    lattice = Lattice(60)
-    states = sample_microcanonical(lattice, 1, size=12, seed=0).states
-    exact, counted, _ = hastings_factors(lattice, states, 0.75, seed=0)
-    assert abs(Estimate.of_mean(exact).sigmas_from(1)) < 4
-    assert 0 < exact.std() < counted.std() < 0.5
+DISORDERED = Lattice(
+    6, [0.6, 0.3, 0.5, 0.2, 0.4], [2, 1.8, 2.2, 2, 1.9, 2.1], [1, 0.5, -1, 0, 0.8, -0.6], "open"
+)
+
+
+def test_the_site_of_a_tall_breather_in_a_disordered_chain_against_rejection_sampling():
+    draws = sample_microcanonical(DISORDERED, 4, size=8000, seed=0, thin=60)
+    truth = rejection_sample(DISORDERED, 4, 4_000_000, width=0.05)
+    counts = [np.bincount(np.abs(x).argmax(axis=1), minlength=6) for x in (truth, draws.states)]
+    assert draws.converged
+    assert counts[0].max() > 3 * counts[0].min() > 0
+    assert stats.chi2_contingency(counts).pvalue > 0.001
+    assert abs(mean_quartic(draws.states).sigmas_from(mean_quartic(truth))) < 3.5
+
+
+def test_the_leap_alone_keeps_the_microcanonical_weights():
+    """Independent exact states must stay exact, however often they leap."""
+    states, rng = rejection_sample(DISORDERED, 2.5, 2_000_000), np.random.default_rng(1)
+    before, after = states[::2], states[1::2].copy()
+    for psi in after:
+        energy = float(DISORDERED.energy(psi))
+        microcanonical.leap(
+            psi.view(float), energy, 50.0, coefficients(DISORDERED), rng.random((60, 4))
+        )
+    assert (np.abs(after).argmax(axis=1) != np.abs(states[1::2]).argmax(axis=1)).mean() > 0.5
+    counts = [np.bincount(np.abs(x).argmax(axis=1)) for x in (before, after)]
+    assert stats.chi2_contingency(counts).pvalue > 0.001
+    assert abs(mean_quartic(after).sigmas_from(mean_quartic(before))) < 3.5
+
+
+def test_a_breather_that_cannot_change_site_is_reported(monkeypatch):
+    lattice = Lattice(20, 0.1, potential=np.linspace(0, 0.1, 20), boundary="open")
+    assert sample_microcanonical(lattice, 15, seed=0).converged
+    monkeypatch.setattr(microcanonical, "leap", lambda *_: None)
+    with pytest.warns(AccuracyWarning, match="mixes too slowly"):
+        assert not sample_microcanonical(lattice, 15, seed=0).converged
+
+
+def test_the_sign_of_g_mirrors_the_ensemble():
+    plain, mirrored = (
+        sample_microcanonical(Lattice(20, g=2 * s), 3 * s, size=400, seed=0) for s in (1, -1)
+    )
+    assert abs(mean_quartic(plain.states).sigmas_from(mean_quartic(mirrored.states))) < 3.5
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,12 @@ def test_random_states_fill_the_energy_range_and_stay_inside_it(n, h, g):
         (lambda: Lattice(1), "n_sites must be at least 2"),
         (lambda: Lattice(2.5), "whole number"),
         (lambda: Lattice(10**9), "above the limit"),
-        (lambda: Lattice(4, g=0), "g must be positive"),
+        (lambda: Lattice(4, [1, 1, 1]), "h must be one number, or 4, one for each bond"),
+        (lambda: Lattice(4, [1] * 4, boundary="open"), "or 3, one for each bond of the open"),
+        (lambda: Lattice(4, g=np.ones((2, 2))), r"not an array of shape \(2, 2\)"),
+        (lambda: Lattice(2, potential=[0, np.inf]), "potential must be finite"),
+        (lambda: Lattice(2, potential=[0, 1j]), "potential must be an array of real"),
+        (lambda: Lattice(2, boundary="closed"), "'periodic' or 'open'"),
         (lambda: Lattice(4, h=np.nan), "h must be a finite"),
         (lambda: Lattice(4).energy(np.ones(5)), "length 4"),
         (lambda: Lattice(2).norm([1, np.inf]), "not finite"),
@@ -66,3 +71,35 @@ def test_random_states_fill_the_energy_range_and_stay_inside_it(n, h, g):
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "open"])
+def test_an_uneven_lattice_against_its_hamiltonian_written_out(uneven, boundary):
+    lattice, psi = uneven(5, boundary)
+    bonds = sum(2 * h * (psi[j].conj() * psi[(j + 1) % 5]).real for j, h in enumerate(lattice.h))
+    sites = lattice.potential @ abs(psi) ** 2 + lattice.g @ abs(psi) ** 4 / 2
+    assert lattice.energy(psi) == pytest.approx(bonds + sites)
+    assert lattice.energy_gradient(psi) == pytest.approx(
+        numerical_gradient(lattice.energy, psi), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_states_fill_the_range_of_an_uneven_lattice_too(uneven, seed):
+    lattice, psi = uneven(3, ["periodic", "open"][seed % 2], seed)[0], random_states((200_000, 3))
+    e = lattice.energy(psi * np.sqrt(3 / lattice.norm(psi))[:, None]) / 3
+    low, high = energy_range(lattice)
+    assert 0 <= e.min() - low < 0.03 * (high - low)
+    assert 0 <= high - e.max() < 0.03 * (high - low)
+
+
+def test_the_range_of_a_linear_lattice_is_its_band(uneven):
+    h, potential = (lattice := uneven(40)[0]).h, lattice.potential
+    upper = np.roll(np.diag(h), 1, axis=1)
+    band = np.linalg.eigvalsh(upper + upper.T + np.diag(potential))[[0, -1]]
+    assert energy_range(Lattice(40, h, 0, potential)) == pytest.approx(band, abs=1e-7)
+
+
+def test_lattices_are_equal_if_their_numbers_are():
+    assert {Lattice(3, [1, 1, 1], np.array(2)): 1}[Lattice(3)]
+    assert Lattice(3, [1, 1, 0]) != Lattice(3) != Lattice(3, potential=[0, 0, 1e-12])

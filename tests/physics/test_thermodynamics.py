@@ -36,20 +36,9 @@ def test_the_equation_of_state_inverts_the_transfer_integral():
         equation_of_state(Lattice(10), 3)
 
 
-@pytest.mark.parametrize("ensemble", ["free", "fixed", "hopping"])
-def test_the_threshold_is_where_a_condensate_first_costs_less_entropy(ensemble):
-    n, a = 200, 1.5
-    lattice = Lattice(n, h=1.2 * (ensemble == "hopping"), g=1.0)
-    psi = np.random.default_rng(0).normal(0, np.sqrt(a / 2), (8000, 2 * n)).view(complex)
-    if ensemble != "free":
-        psi *= np.sqrt(n * a / lattice.norm(psi))[:, None]
-    unit = a**2 / 2
-    variance = lattice.energy(psi).var() / unit**2
-    excess = n * (theory.localisation_threshold(lattice, a, ensemble) - a**2) / unit
-
-    def condenses(delta):
-        x = np.linspace(0, delta, 1000)
-        return (np.sqrt(x) + (delta - x) ** 2 / (2 * variance)).argmin() > 0
-
-    assert condenses(1.06 * excess)
-    assert not condenses(0.94 * excess)
+@pytest.mark.parametrize(
+    "change", [{"g": -2}, {"g": 0}, {"potential": 1}, {"boundary": "open"}, {"h": [1, 1, 2]}]
+)
+def test_the_equation_of_state_refuses_any_lattice_but_the_uniform_ring(change):
+    with pytest.raises(ValueError, match="needs a uniform ring"):
+        equation_of_state(Lattice(3, **change), 1)

@@ -1,1 +1,1 @@
-"""Sampler, integrator and Lyapunov spectrum: no files, no plots."""
+"""Floor 1: the sampler, the integrator and the Lyapunov spectrum."""

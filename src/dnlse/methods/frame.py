@@ -1,19 +1,21 @@
 """A frame of tangent vectors that travels with an orbit, in the kernels' layout."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import DTypeLike
 from scipy.special import jv
 
-from ..physics.lattice import Floats
+from ..inputs.checks import Floats
+from ..physics.lattice import scales
 from .kernels import benettin as kernel
-from .kernels.simd import BYTES, aligned_zeros
-from .schedule import Leg
+from .kernels.simd import aligned, aligned_zeros
+from .kernels.tangent import WIDTH
 from .splitting import Orbit
 
-_COLOURS = 16  # sites that have a probe pair of their own; the ring reuses them group by group
+_COLOURS = (
+    WIDTH // 2
+)  # sites that have a probe pair of their own; the ring reuses them group by group
 _BAND_ERROR = 1.6e-6  # the largest entry of the propagator that may fall outside the band
 _MAX_LOSS = {"float32": 2e3, "float64": 1e5}  # by how much one QR may magnify rounding
 
@@ -51,57 +53,71 @@ class Frame:
     """Tangent vectors, given as the columns of a real (2N, k) array, carried along ``orbit``."""
 
     def __init__(self, orbit: Orbit, vectors: Floats, dtype: DTypeLike, banded: bool) -> None:
-        self.orbit, self._shape = orbit, vectors.shape
-        n, n_vectors, lanes = (
-            orbit.lattice.n_sites,
-            vectors.shape[1],
-            BYTES // np.dtype(dtype).itemsize,
-        )
-        rows, width = 4 * math.ceil(n / 2), lanes * math.ceil(n_vectors / lanes)
-        colours, runs, reach = _band_layout(n)
+        self.orbit, self._shape, self._dtype = orbit, vectors.shape, np.dtype(dtype)
+        n, n_vectors = orbit.lattice.n_sites, vectors.shape[1]
+        rows, (colours, runs, reach) = 4 * math.ceil(n / 2), _band_layout(n)
         # Free hopping moves an amplitude J_r(2ht) over r sites, which bounds the window.
-        lengths = np.arange(1, 65)
-        leak = np.maximum.accumulate(np.abs(jv(reach, 2 * orbit.lattice.h * orbit.dt * lengths)))
-        self.window = int((leak <= _BAND_ERROR).sum())
+        spans = 2 * scales(orbit.lattice)[0] * orbit.dt * np.arange(1, 65)
+        self.window = int((np.maximum.accumulate(np.abs(jv(reach, spans))) <= _BAND_ERROR).sum())
         if not banded or n_vectors <= 3 * _COLOURS or self.window < 2:
             self.window = 0  # the probes and their band would cost as much as the frame
+        # From exact zeros a probe's front would pass through subnormal numbers, which are slow.
+        probes = aligned(np.full((1, rows, WIDTH), 1e-18, dtype))
+        probes[0, np.arange(2 * n), colours], probes[0, 2 * n :] = 1, 0
         self._work = kernel.Workspace(
             n_vectors=n_vectors,
-            frames=aligned_zeros((3, rows, width), dtype),
+            frames=aligned_zeros((3, math.ceil(n_vectors / WIDTH), rows, WIDTH), dtype),
             jac=aligned_zeros((8, 4, orbit.pitch), dtype),
-            probes=aligned_zeros((rows, 2 * _COLOURS), dtype),
-            colours=colours,
+            probes=aligned(probes),
+            fresh_probes=probes,
             runs=runs,
-            saved_orbit=aligned_zeros(orbit.rows.shape, np.float64),
-            diagonal=np.ones(width),
-            scratch=aligned_zeros((2 * lanes**2 + width,), dtype),
+            saved_orbit=aligned(orbit.rows),
+            diagonal=np.ones(n_vectors),
+            scratch=aligned_zeros((WIDTH + 1, WIDTH), dtype),
             log_growth=np.zeros(n_vectors),
         )
-        self._work.frames[0, : 2 * n, :n_vectors] = vectors
-        self.log_growth = self._work.log_growth
-        self._max_loss = _MAX_LOSS[np.dtype(dtype).name]
-        self.retries, self.well_conditioned = 0, True
+        self.log_growth, self.retries, self._sound = self._work.log_growth, 0, True
+        self.set_vectors(vectors)
+
+    def set_vectors(self, vectors: Floats) -> None:
+        """Replace the vectors by others of the same shape."""
+        for k, block in enumerate(self._work.frames[0]):
+            part = vectors[:, k * WIDTH : (k + 1) * WIDTH]
+            block[: part.shape[0], : part.shape[1]] = part
 
     def vectors(self) -> Floats:
-        """The present vectors, shape (2N, k)."""
-        return self._work.frames[0, : self._shape[0], : self._shape[1]].astype(np.float64)
+        """The present vectors, shape (2N, k), in the frame's precision."""
+        return np.hstack(self._work.frames[0])[: self._shape[0], : self._shape[1]]
 
-    def stretch(self, dt: float, n_steps: int) -> None:
-        """Advance without orthonormalising."""
-        kernel.stretch(self.orbit.rows, self.orbit.scheme(dt), self._work, n_steps)
+    def interval(self, time: float | None = None) -> int:
+        """The steps between two QRs: about ``time``, or else a few Lyapunov times."""
+        if time is not None:
+            return max(1, round(min(time / self.orbit.dt, 1e9)))
+        # The largest exponent is of the order of the geometric mean of the two frequencies.
+        (hop, g, _), window = scales(self.orbit.lattice), max(self.window, 1)
+        on_site = g * self.orbit.a / 2
+        rate = math.sqrt(on_site * max(hop, on_site / 50)) or 1e-9
+        return window * max(1, round(min(2.5 / rate / self.orbit.dt, 1e9)) // window)
 
-    def advance(self, legs: Iterable[Leg], interval: int) -> None:
-        """Advance, orthonormalise every ``interval`` steps and last, and add to ``log_growth``."""
-        for dt, n_steps in legs:
-            retries, loss = kernel.benettin(
-                self.orbit.rows,
-                self.orbit.scheme(dt),
-                self._work,
-                n_steps,
-                interval,
-                self.window,
-                self._max_loss,
-                self.orbit.extremes,
-            )
-            self.retries += retries
-            self.well_conditioned &= loss <= self._max_loss
+    def advance(self, dt: float, n_steps: int, interval: int | None) -> None:
+        """Advance. With an ``interval``, add a QR to ``log_growth`` that often, and last."""
+        scheme, turns = self.orbit.scheme(dt)
+        max_loss = _MAX_LOSS[self._dtype.name] if interval else 0.0
+        retries, loss = kernel.benettin(
+            self.orbit.rows,
+            scheme,
+            turns.astype(self._dtype, order="C"),
+            self._work,
+            n_steps,
+            interval or n_steps,
+            self.window,
+            max_loss,
+            self.orbit.extremes,
+        )
+        self.retries += retries
+        self._sound &= loss <= max_loss or not interval
+
+    def cautions(self) -> list[str]:
+        """A message if a single step has stretched the frame past its precision."""
+        message = "the frame is ill-conditioned within one step: use a smaller dt, or float64"
+        return [] if self._sound else [message]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..physics import checks
-from ..physics.lattice import Floats, Lattice, States
+from ..inputs import checks
+from ..inputs.checks import Floats
+from ..physics.lattice import Lattice, States, scales
 from .frame import Frame
 from .schedule import Schedule
 from .splitting import Orbit
@@ -34,23 +35,27 @@ def evolve(
     """Integrate the equation of motion with a fourth-order symplectic splitting.
 
     The on-site flow and the flows of the even and the odd bonds are each exact, so the norm is
-    conserved to rounding. Warns if e drifts by more than 1e-3 in units of ``|h|·a``.
+    conserved to rounding. Warns if e drifts by more than 1e-3 in units of ``|h|·a``, or if a
+    symmetry of the initial state holds a long orbit in a subspace.
 
     Args:
-        lattice: the ring.
+        lattice: the chain.
         psi: the initial state, shape (N,).
         t_max: the final time, which is always recorded.
         dt: the step. By default it follows (e, a, N, g, h) through the tallest breather expected.
-        times: earlier times to record. Each is moved to the nearest step.
+        times: earlier times to record. Each is moved to the nearest step, with a warning if two
+            then fall together.
     """
     orbit = Orbit(lattice, psi, dt)
     schedule = Schedule(t_max, orbit.dt, times, record_size=2 * lattice.n_sites)
     states = np.empty((len(schedule.times), lattice.n_sites), np.complex128)
-    for record, legs in enumerate(schedule):
-        for step, n_steps in legs:
-            orbit.advance(step, n_steps)
-        states[record] = orbit.state()
-    orbit.warn_of_drift()
+    for step, n_steps, record in schedule.legs():
+        orbit.advance(step, n_steps)
+        if record is not None:
+            states[record] = orbit.state()
+    hop, g, _ = scales(lattice)
+    long = schedule.times[-1] * min(hop, g * orbit.a) > 30  # so that any noise would have grown
+    checks.warn(*schedule.cautions(), *orbit.cautions(of_symmetry=long))
     return Trajectory(schedule.times, states, orbit.dt, *orbit.drift())
 
 
@@ -59,11 +64,12 @@ def tangent_map(
 ) -> tuple[States, Floats]:
     """The state after a time t, and its exact derivative with respect to ``psi``.
 
-    The derivative has shape (2N, 2N), in the order Re ψ_0, Im ψ_0, Re ψ_1, and so on.
+    The derivative has shape (2N, 2N), in the order Re ψ_0, Im ψ_0, Re ψ_1, and so on. The
+    arguments are those of `evolve`.
     """
     orbit = Orbit(lattice, psi, dt)
-    (legs,) = Schedule(checks.positive("t", t), orbit.dt, ())
+    schedule = Schedule(checks.positive("t", t), orbit.dt, ())
     frame = Frame(orbit, np.eye(2 * lattice.n_sites), np.float64, banded=False)
-    for step, n_steps in legs:
-        frame.stretch(step, n_steps)
+    for step, n_steps, _ in schedule.legs():
+        frame.advance(step, n_steps, None)
     return orbit.state(), frame.vectors()

@@ -1,32 +1,28 @@
 """A self-tuning Markov chain for the measure dσ/J on the zero set of m constraints."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numba
 import numpy as np
-from emcee.autocorr import integrated_time
 from numpy.typing import ArrayLike
 
-from ..physics import checks
-from ..physics.lattice import Floats
+from ..inputs import checks
+from ..inputs.checks import Floats, Seed
+from .kernels import jit
 from .kernels import walk as kernel
-from .kernels.walk import Rule
 
-Seed = int | np.random.SeedSequence | None
-
-# "exact" is the only right rule. The others are here to be compared with it.
+# The powers of J_new / J_old and of α_back / α_forth. "exact" is the only right rule.
 RULES = {
-    "exact": Rule(-1.0, 1.0),
-    "no-weight": Rule(0.0, 1.0),  # uniform in surface area
-    "main-text": Rule(1.0, 1.0),  # as the paper's main text prints it: J upside down
-    "supplement": Rule(-1.0, -1.0),  # as its supplement prints it: the Hastings factor upside down
-    "no-hastings": Rule(-1.0, 0.0),
-    "counting": Rule(-1.0, 1.0, 2000),  # the paper's estimate of the Hastings factor
+    "exact": (-1.0, 1.0),
+    "no-weight": (0.0, 1.0),  # uniform in surface area
+    "main-text": (1.0, 1.0),  # as the paper's main text prints it: J upside down
+    "supplement": (-1.0, -1.0),  # as its supplement prints it: the Hastings factor upside down
+    "no-hastings": (-1.0, 0.0),
+    "counting": (-1.0, 1.0),  # with the paper's estimate of the Hastings factor
 }
+_COUNTED = 2000  # trial steps each way
 _TARGET_ACCEPTANCE = 0.35
 _MIN_SPACING = 150  # steps between draws: a pilot can miss rare, slow states, such as two breathers
 _PILOT_RECORDS, _PILOT_LENGTHS, _MAX_PILOT_THIN = 1000, 50, 4096
@@ -43,75 +39,95 @@ class ChainDiagnostics:
     acceptance: float
     failed_projections: float
     failed_reverse_checks: float
-    converged: bool  #: whether the pilot run was long enough to trust the autocorrelation time
+    converged: bool  #: whether a pilot run showed that the chain forgets its start
 
 
-def generator(seed: Seed) -> np.random.Generator:
-    """A random generator, with a clear error for a bad seed."""
-    if seed is not None and not isinstance(seed, np.random.SeedSequence):
-        seed = checks.count("seed", seed, 0)
-    return np.random.default_rng(seed)
+def _autocorrelation_time(series: Floats) -> float:
+    """That of the slowest column which moves at all, in records."""
+    from emcee.autocorr import integrated_time
+
+    moving = series[:, np.ptp(series, axis=0) > 1e-9 * np.abs(series).max(axis=0)]
+    times = integrated_time(moving[:, None, :], tol=0) if moving.size else [np.inf]
+    return float(np.clip(np.max(times), 1, _PILOT_RECORDS))
 
 
-def run_chain(
-    walk: Callable[..., Any],
-    start: Floats,
-    params: Any,
-    m: int,
-    observables: Callable[[Floats], Floats],
-    size: int,
-    rng: np.random.Generator,
-    first_step: float,
-    rule: str = "exact",
-) -> tuple[Floats, ChainDiagnostics]:
-    """Tune the step, freeze it, measure the autocorrelation time, and draw ``size`` points."""
-    if rule not in RULES:
-        raise ValueError(f"unknown rule {rule!r}; choose from {', '.join(RULES)}")
-    x, step, burn_in = start.copy(), first_step, 0
-    # Counting costs thousands of projections a step, so its burn-in uses the exact factor.
-    cheap = RULES[rule]._replace(counted=0)
+class Chain:
+    """A chain from ``start``. Making it tunes its step, freezes it, and measures how it mixes."""
 
-    def advance(n_records: int, thin: int, how: Rule) -> tuple[Floats, Floats]:
-        out = np.empty((n_records, x.size))
-        return out, walk(x, params, m, step, how, thin, out, rng) / (n_records * thin)
+    def __init__(
+        self,
+        walk: Callable[..., None],
+        start: Floats,
+        params: Any,
+        m: int,
+        observables: Callable[[Floats], Floats],
+        rng: np.random.Generator,
+        first_step: float,
+        rule: str,
+    ) -> None:
+        if rule not in RULES:
+            raise ValueError(f"unknown rule {rule!r}; choose from {', '.join(RULES)}")
+        self._walk, self._params, self._rng, self._rule = walk, params, rng, rule
+        self._x, self._work = start.copy(), kernel.Work.of_size(m, start.size)
+        self._step, self._steps_made, self._thin = first_step, 0, 4
+        for gain in np.geomspace(3.0, 0.3, 40):
+            accepted = self._advance(1, 60)[1][kernel.ACCEPTED]
+            self._step *= math.exp(gain * (accepted - _TARGET_ACCEPTANCE))
+        # The pilot doubles until its latest half spans enough autocorrelation times.
+        while True:
+            self._series = observables(self._advance(_PILOT_RECORDS, self._thin)[0])
+            self._tau = _autocorrelation_time(self._series)
+            self._converged = self._tau * _PILOT_LENGTHS <= _PILOT_RECORDS
+            if self._converged or self._thin >= _MAX_PILOT_THIN:
+                break
+            self._thin *= 2
 
-    for gain in np.geomspace(3.0, 0.3, 40):
-        step *= math.exp(gain * (advance(1, 60, cheap)[1][kernel.ACCEPTED] - _TARGET_ACCEPTANCE))
-        burn_in += 60
+    def _advance(self, size: int, thin: int, counted: int | None = None) -> tuple[Floats, Floats]:
+        out, self._work.outcomes[:] = np.empty((size, self._x.size)), 0
+        how = self._x, self._params, self._step, RULES[self._rule], counted, thin
+        batch = max(1, 10**7 // (thin * self._x.size * (counted or 1)))  # Ctrl-C waits for one
+        for done in range(0, size, batch):
+            self._walk(*how, out[done : done + batch], self._work, self._rng)
+        self._steps_made += size * thin
+        return out, self._work.outcomes / (size * thin)
 
-    # The pilot doubles until its latest half spans enough autocorrelation times.
-    thin = 4
-    while True:
-        series = observables(advance(_PILOT_RECORDS, thin, cheap)[0])
-        burn_in += _PILOT_RECORDS * thin
-        moving = series[:, np.ptp(series, axis=0) > 1e-9 * np.abs(series).max(axis=0)]
-        times = integrated_time(moving[:, None, :], tol=0) if moving.size else [np.inf]
-        tau = float(np.clip(np.max(times), 1, _PILOT_RECORDS))
-        converged = tau * _PILOT_LENGTHS <= _PILOT_RECORDS
-        if converged or thin >= _MAX_PILOT_THIN:
-            break
-        thin *= 2
-    if not converged:
-        warnings.warn(
-            f"the chain mixes too slowly: {burn_in} steps do not fix its autocorrelation time, so "
-            "the draws may be correlated and out of equilibrium",
-            checks.AccuracyWarning,
-            stacklevel=3,
+    def compare(self, rival: "Chain") -> None:
+        """Count as converged only if a chain from another start has found the same averages."""
+        means, variances = zip(
+            *((x._series.mean(axis=0), x._series.var(axis=0) * x._tau) for x in (self, rival)),
+            strict=True,
         )
-    spacing = math.ceil(3 * min(tau, _PILOT_RECORDS / _PILOT_LENGTHS) * thin)
-    if size > 1 and not RULES[rule].counted:
-        spacing = max(spacing, _MIN_SPACING)
-    points, rates = advance(size, spacing, RULES[rule])
-    return points, ChainDiagnostics(
-        step=step,
-        autocorrelation_time=tau * thin,
-        thin=spacing,
-        burn_in=burn_in,
-        acceptance=float(rates[kernel.ACCEPTED]),
-        failed_projections=float(rates[kernel.FAILED_PROJECTION]),
-        failed_reverse_checks=float(rates[kernel.FAILED_REVERSE]),
-        converged=converged,
-    )
+        error = np.sqrt(sum(variances) / _PILOT_RECORDS) + 1e-9 * np.abs(means[0])
+        self._converged &= rival._converged and bool(
+            (np.abs(np.diff(means, axis=0)) <= 6 * error).all()
+        )
+
+    def draw(self, size: int, thin: int | None = None) -> tuple[Floats, ChainDiagnostics]:
+        """So many points, ``thin`` steps apart, or else far enough apart to be independent."""
+        # Counting costs thousands of projections a step, so only the draws use it.
+        burn_in, counted = self._steps_made, _COUNTED if self._rule == "counting" else None
+        if thin is None:
+            thin = math.ceil(3 * min(self._tau, _PILOT_RECORDS / _PILOT_LENGTHS) * self._thin)
+            thin = max(thin, _MIN_SPACING) if size > 1 and not counted else thin
+        points, rates = self._advance(size, thin, counted)
+        return points, ChainDiagnostics(
+            step=self._step,
+            autocorrelation_time=self._tau * self._thin,
+            thin=thin,
+            burn_in=burn_in,
+            acceptance=float(rates[kernel.ACCEPTED]),
+            failed_projections=float(rates[kernel.FAILED_PROJECTION]),
+            failed_reverse_checks=float(rates[kernel.FAILED_REVERSE]),
+            converged=self._converged,
+        )
+
+
+def cautions(chain: ChainDiagnostics) -> list[str]:
+    """A message if the chain has not converged."""
+    return [
+        f"the chain mixes too slowly: after {chain.burn_in} steps it has not forgotten its start, "
+        "so the draws may be correlated and out of equilibrium"
+    ] * (not chain.converged)
 
 
 def sample_manifold(
@@ -136,21 +152,23 @@ def sample_manifold(
         The points, shape (size, d), and the chain's diagnostics.
     """
     size = checks.count("size", size, most=checks.MAX_SAMPLES)
-    x = np.array(start, dtype=np.float64)
+    x = np.array(checks.array("start", start), order="C")
     values, gradients = constraints(x)
-    if np.shape(gradients) != (len(values), x.size) or len(values) >= x.size:
+    if x.ndim != 1 or np.shape(gradients) != (np.size(values), x.size) or len(values) >= x.size:
         raise ValueError("constraints must return m < d values and gradients of shape (m, d)")
     if not np.abs(values).max() < 1e-10:
         raise ValueError(f"start is not on the manifold: its constraints are {values}")
-    compiled = numba.njit(getattr(constraints, "py_func", constraints))
+    compiled = jit.users(constraints, "constraints", x)
 
-    @numba.njit
+    @jit.helper
     def in_place(x: Any, params: Any, values: Any, gradients: Any) -> None:
         q, slopes = compiled(x)
         for i in range(values.size):
             values[i] = q[i]
             for k in range(x.size):
-                gradients[i, k] = slopes[i, k]
+                gradients[i, k] = slopes[i][k]
 
-    walk = numba.njit(kernel.specialise(in_place)[0].py_func, error_model="numpy")
-    return run_chain(walk, x, 0, len(values), lambda p: p, size, generator(seed), 0.1, rule)
+    walk, rng = jit.unkept(kernel.specialise(in_place)), checks.generator(seed)
+    points, diagnostics = Chain(walk, x, 0, len(values), lambda p: p, rng, 0.1, rule).draw(size)
+    checks.warn(*cautions(diagnostics))
+    return points, diagnostics

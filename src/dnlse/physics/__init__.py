@@ -1,1 +1,1 @@
-"""The lattice and its equilibrium: no time, no files."""
+"""Floor 0: the lattice and its thermodynamics."""

@@ -1,4 +1,4 @@
-"""Equilibrium of the infinite chain, and the leading corrections for a finite one."""
+"""Equilibrium of the infinite uniform chain."""
 
 import math
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from scipy.linalg import eigh
 from scipy.optimize import brentq
 from scipy.special import i0e, i1e
 
-from . import checks
+from ..inputs import checks
 from .extremes import energy_range
-from .lattice import Lattice
+from .lattice import Lattice, is_uniform_ring
 
 _NODES, _WEIGHTS = leggauss(80)
 
@@ -24,31 +24,6 @@ def ground_state_energy(lattice: Lattice, a: float = 1.0) -> float:
 def infinite_temperature_energy(lattice: Lattice, a: float = 1.0) -> float:
     """e at T = ∞: g·a²."""
     return lattice.g * checks.positive("a", a) ** 2
-
-
-def localisation_threshold(lattice: Lattice, a: float = 1.0, ensemble: str = "free") -> float:
-    """The e above which one site takes the excess energy, to leading order in N.
-
-    It is g·a² + (g·a²/2)·(3/2)·v^(2/3)·N^(−1/3), where v is the variance per site of the energy at
-    T = ∞, in units of (g·a²/2)². ``ensemble`` says which: ``"free"`` leaves the norm free (v = 20,
-    the paper's choice), ``"fixed"`` holds it (v = 4), and ``"hopping"`` also counts the hopping.
-    """
-    hot = infinite_temperature_energy(lattice, a)
-    variances = {"free": 20, "fixed": 4, "hopping": 4 + 8 * (lattice.h / (lattice.g * a)) ** 2}
-    if ensemble not in variances:
-        raise ValueError(f"ensemble must be one of {', '.join(variances)}, not {ensemble!r}")
-    return hot + 0.75 * hot * variances[ensemble] ** (2 / 3) * lattice.n_sites ** (-1 / 3)
-
-
-def separable_tail_rate(lattice: Lattice, a: float = 1.0) -> float:
-    """μ in P(ε_j > ε) = exp(−μ√ε), which is exact for the separable model at T = ∞."""
-    return math.sqrt(2 / infinite_temperature_energy(lattice, a))
-
-
-def separable_participation(lattice: Lattice, e: float, a: float = 1.0) -> float:
-    """Y of the separable model as N → ∞. One site holds all the energy above T = ∞."""
-    excess = e - infinite_temperature_energy(lattice, a)
-    return (e / excess) ** 2 if excess > 0 else math.inf
 
 
 def corresponding_energy(lattice: Lattice, a: float, e: float) -> float:
@@ -113,9 +88,15 @@ def isotherm(lattice: Lattice, temperature: float, a: float = 1.0) -> GibbsState
 
 
 def equation_of_state(lattice: Lattice, e: float, a: float = 1.0) -> GibbsState:
-    """The Gibbs state of the infinite chain with the densities (e, a), which gives T and μ."""
+    """The Gibbs state of the infinite chain with the densities (e, a), which gives T and μ.
+
+    It holds for the uniform ring with g > 0 and no potential, and refuses any other lattice.
+    """
+    if not is_uniform_ring(lattice):
+        raise ValueError("the equation of state needs a uniform ring with g > 0 and no potential")
+    e, a = checks.finite("e", e), checks.positive("a", a)
     cold, hot = ground_state_energy(lattice, a), infinite_temperature_energy(lattice, a)
-    if not cold + 1e-4 * (hot - cold) < checks.finite("e", e) < hot - 1e-5 * (hot - cold):
+    if not cold + 1e-4 * (hot - cold) < e < hot - 1e-5 * (hot - cold):
         raise ValueError(
             f"no Gibbs state has e = {e:g}: at a = {a:g} they span {cold:g} < e < {hot:g}"
         )

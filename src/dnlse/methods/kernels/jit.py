@@ -7,6 +7,8 @@ sources that are compiled, and is switched off where that folder cannot be writt
 
 import hashlib
 import os
+import re
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -15,8 +17,10 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.core import event
 
-_HELPER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True}
+_OUTER: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER = _OUTER | {"no_cpython_wrapper": True}
 
 
 @cache
@@ -32,6 +36,27 @@ def _cache_folder() -> str | None:
     except OSError:
         return None
     return str(folder)
+
+
+class _Announcer(event.Listener):
+    """Says, once in a process, that the wait for a kernel is the compiler's."""
+
+    def __init__(self) -> None:
+        self.kernels: set[Any] = set()
+        self.wanted = True
+
+    def on_start(self, started: Any) -> None:
+        if self.wanted and started.data["dispatcher"] in self.kernels:
+            self.wanted = False
+            kept = "They are kept for next time." if _cache_folder() else "No folder can keep them."
+            print(f"dnlse: compiling kernels, some seconds each. {kept}", file=sys.stderr)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+announcer = _Announcer()
+event.register("numba:compile", announcer)
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -50,6 +75,29 @@ def kernel(function: Callable[..., Any]) -> Any:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
-        return numba.njit(function, error_model="numpy", nogil=True, cache=folder is not None)
+        compiled = numba.njit(function, nogil=True, cache=bool(folder), **_OUTER)
     finally:
         config.CACHE_DIR = previous
+    announcer.kernels.add(compiled)
+    return compiled
+
+
+def unkept(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and that has a user's own inside it."""
+    return numba.njit(function, **_OUTER)
+
+
+def users(function: Callable[..., Any], name: str, *arguments: Any) -> Any:
+    """Compile a user's function for these arguments, or say in one line why that fails."""
+    plain = getattr(function, "py_func", function)
+    try:
+        compiled = numba.njit(plain, error_model="numpy", boundscheck=True)
+        compiled.compile(tuple(map(numba.typeof, arguments)))
+    except Exception as error:  # numba reports what it cannot compile in many ways
+        lines = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()
+        cause = next((x.strip() for x in lines if x.strip() and "mode pipeline" not in x), "")
+        raise ValueError(
+            f"numba cannot compile {name} ({cause[:150]}): write it with loops, math and NumPy, "
+            "and mark any function that it calls with @numba.njit"
+        ) from None
+    return compiled

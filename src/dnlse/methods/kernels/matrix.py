@@ -1,55 +1,56 @@
 """The two dense operations on a frame: applying a banded propagator, and Gram–Schmidt.
 
-Both are built on one register tile of four rows. A frame has a multiple of four rows, and its
-width is a whole number of vectors; the padding holds zeros.
+Both are built on one register tile of four rows. A frame has a multiple of four rows, and the
+padding of its last block holds zeros.
 """
 
 import math
 from typing import Any
 
 from .jit import helper, inlined
-from .simd import (
-    add,
-    fma,
-    fnma,
-    half,
-    lanes,
-    load,
-    mul,
-    pointer,
-    register_pair,
-    shift,
-    single,
-    store,
-)
+from .simd import add, fma, fnma, lanes, load, mul, pointer, register, register_pair, shift, store
+from .tangent import WIDTH, column
+
+_STRIP = 100  # rows of two blocks that fit in the first-level cache together
 
 
 @inlined
-def _tile(tile: Any, a: Any, a_row: int, a_step: int, b: Any, b_row: int, depth: int) -> Any:
-    """tile[i] += Σ_k a[i·a_row + k·a_step] · b[k·b_row :], for i < 4 and k < depth."""
+def _tile(tile: Any, a: Any, a_row: int, a_step: int, b: Any, depth: int) -> Any:
+    """tile[i] += Σ_k a[i·a_row + k·a_step] · (row k of b), for i < 4 and k < depth."""
     t0, t1, t2, t3 = tile
     for k in range(depth):
-        row, p = load(b, k * b_row, t0), shift(a, k * a_step)
+        row, p = load(b, k * WIDTH, t0), shift(a, k * a_step)
         t0, t1 = fma(p[0], row, t0), fma(p[a_row], row, t1)
         t2, t3 = fma(p[2 * a_row], row, t2), fma(p[3 * a_row], row, t3)
     return t0, t1, t2, t3
 
 
 @inlined
-def _store_tile(out: Any, width: int, tile: Any) -> None:
-    store(out, 0, tile[0])
-    store(out, width, tile[1])
-    store(out, 2 * width, tile[2])
-    store(out, 3 * width, tile[3])
+def _load_tile(at: Any, like: Any) -> Any:
+    return (
+        load(at, 0, like),
+        load(at, WIDTH, like),
+        load(at, 2 * WIDTH, like),
+        load(at, 3 * WIDTH, like),
+    )
 
 
 @inlined
-def _band_tile(out: Any, frame: Any, width: int, band: Any, n: int, runs: Any, zero: Any) -> None:
-    tile = zero, zero, zero, zero
-    for run in range(0, 6, 3):
-        source, probe, length = runs[run], runs[run + 1], runs[run + 2]
-        tile = _tile(tile, shift(band, probe), n, 1, shift(frame, source * width), width, length)
-    _store_tile(out, width, tile)
+def _store_tile(out: Any, tile: Any) -> None:
+    store(out, 0, tile[0])
+    store(out, WIDTH, tile[1])
+    store(out, 2 * WIDTH, tile[2])
+    store(out, 3 * WIDTH, tile[3])
+
+
+@inlined
+def _band_columns(out: Any, source: Any, probes: Any, runs: Any, rows: int, zero: Any) -> None:
+    for k in range(rows // 4):
+        tile = zero, zero, zero, zero
+        for run in (6 * k, 6 * k + 3):
+            band, start = shift(probes, 4 * k * WIDTH + runs[run + 1]), runs[run] * WIDTH
+            tile = _tile(tile, band, WIDTH, 1, shift(source, start), runs[run + 2])
+        _store_tile(shift(out, 4 * k * WIDTH), tile)
 
 
 @helper
@@ -59,29 +60,24 @@ def apply_band(out: Any, frame: Any, n_columns: int, probes: Any, runs: Any) -> 
     Rows 4k to 4k + 3 of M are non-zero on two runs of columns. ``runs[k]`` holds, for each, its
     first column in M, its first column in ``probes`` and its length.
     """
-    width, n_probes, source = frame.shape[1], probes.shape[1], pointer(frame)
-    wide, full, narrow = register_pair(source), single(source), half(source)
-    for k in range(runs.shape[0]):
-        rows, band = shift(pointer(out), 4 * k * width), shift(pointer(probes), 4 * k * n_probes)
-        run, at = shift(pointer(runs), 6 * k), 0
-        while n_columns - at > lanes(full) + lanes(narrow):
-            _band_tile(shift(rows, at), shift(source, at), width, band, n_probes, run, wide)
-            at += lanes(wide)
+    rows, band = frame.shape[1], pointer(probes)
+    wide, narrow = register_pair(band), register(band)
+    for at in range(0, n_columns, lanes(wide)):
+        target, source = column(pointer(out), rows, at), column(pointer(frame), rows, at)
         if n_columns - at > lanes(narrow):
-            _band_tile(shift(rows, at), shift(source, at), width, band, n_probes, run, full)
-            at += lanes(full)
-        if n_columns > at:
-            _band_tile(shift(rows, at), shift(source, at), width, band, n_probes, run, narrow)
+            _band_columns(target, source, band, pointer(runs), rows, wide)
+        else:
+            _band_columns(target, source, band, pointer(runs), rows, narrow)
 
 
-@helper
-def _orthonormalise_panel(panel: Any, rows: int, width: int, count: int, r: Any, work: Any) -> None:
-    """Modified Gram–Schmidt within one vector of columns; R's diagonal goes to ``r``.
+@inlined
+def _orthonormalise_panel(panel: Any, rows: int, count: int, r: Any, work: Any) -> None:
+    """Modified Gram–Schmidt within one register of columns; R's diagonal goes to ``r``.
 
     The sweep that removes column j from the later ones also gathers the inner products of column
     j + 1. All columns are normalised at the end.
     """
-    zero = single(panel)
+    zero = register(panel)
     n, dots, weights = lanes(zero), work, shift(work, lanes(zero))
     for j in range(-1, count - 1):
         store(weights, 0, zero)
@@ -90,7 +86,7 @@ def _orthonormalise_panel(panel: Any, rows: int, width: int, count: int, r: Any,
         weight, next_weight, pivot = load(weights, 0, zero), add(zero, weights[j + 1]), max(j, 0)
         sums = zero, zero, zero, zero
         for i in range(rows):
-            row = shift(panel, i * width)
+            row = shift(panel, i * WIDTH)
             updated = fnma(row[pivot], weight, load(row, 0, zero))
             following = fnma(row[pivot], next_weight, row[j + 1])
             store(row, 0, updated)
@@ -101,26 +97,24 @@ def _orthonormalise_panel(panel: Any, rows: int, width: int, count: int, r: Any,
         weights[k] = 1 / r[k] if k < count else 0.0
     weight = load(weights, 0, zero)
     for i in range(rows):
-        store(panel, i * width, mul(weight, load(panel, i * width, zero)))
+        store(panel, i * WIDTH, mul(weight, load(panel, i * WIDTH, zero)))
 
 
-@helper
-def _project_out(block: Any, panel: Any, rows: int, width: int, work: Any, zero: Any) -> None:
-    """block −= panel · (panelᵀ · block)"""
-    n, pitch = lanes(single(panel)), lanes(zero)
-    for k in range(0, n, 4):
-        t = _tile((zero, zero, zero, zero), shift(panel, k), 1, width, block, width, rows)
-        negated = mul(-1.0, t[0]), mul(-1.0, t[1]), mul(-1.0, t[2]), mul(-1.0, t[3])
-        _store_tile(shift(work, k * pitch), pitch, negated)
-    for i in range(0, rows, 4):
-        out = shift(block, i * width)
-        t = (
-            load(out, 0, zero),
-            load(out, width, zero),
-            load(out, 2 * width, zero),
-            load(out, 3 * width, zero),
-        )
-        _store_tile(out, width, _tile(t, shift(panel, i * width), width, 1, work, pitch, n))
+@inlined
+def _project_out(block: Any, panel: Any, n: int, rows: int, work: Any, zero: Any) -> None:
+    """block −= panel · (panelᵀ · block), for a panel of n columns."""
+    for k in range(0, n * WIDTH, lanes(zero)):
+        store(work, k, zero)
+    for first in range(0, rows, _STRIP):
+        for k in range(0, n, 4):
+            out, a = shift(work, k * WIDTH), shift(panel, first * WIDTH + k)
+            b, depth = shift(block, first * WIDTH), min(_STRIP, rows - first)
+            _store_tile(out, _tile(_load_tile(out, zero), a, 1, WIDTH, b, depth))
+    for k in range(0, n * WIDTH, lanes(zero)):
+        store(work, k, mul(-1.0, load(work, k, zero)))
+    for i in range(0, rows * WIDTH, 4 * WIDTH):
+        out = shift(block, i)
+        _store_tile(out, _tile(_load_tile(out, zero), shift(panel, i), WIDTH, 1, work, n))
 
 
 @helper
@@ -130,31 +124,25 @@ def orthonormalise(frame: Any, n_columns: int, diagonal: Any, scratch: Any) -> f
     Returns the largest ratio of a column's length before to its R_jj: the factor by which
     cancellation has magnified the rounding error. It is infinite if the decomposition broke down.
     """
-    (rows, width), columns, work = frame.shape, pointer(frame), pointer(scratch)
-    wide, full, narrow = register_pair(columns), single(columns), half(columns)
-    n = lanes(full)
-    squares = shift(work, 2 * n * n)
-    for at in range(0, n_columns, n):
-        total = full
+    rows, columns, work = frame.shape[1], pointer(frame), pointer(scratch)
+    wide, narrow = register_pair(columns), register(columns)
+    n, squares, worst = lanes(narrow), shift(work, WIDTH * WIDTH), 1.0
+    for at in range(0, n_columns, lanes(wide)):
+        block, total = column(columns, rows, at), wide
         for i in range(rows):
-            row = load(columns, i * width + at, full)
-            total = fma(row, row, total)
-        store(squares, at, total)
-    for start in range(0, n_columns, n):
-        panel, count, at = shift(columns, start), min(n, n_columns - start), start + n
-        _orthonormalise_panel(panel, rows, width, count, shift(pointer(diagonal), start), work)
-        while n_columns - at > n + lanes(narrow):
-            _project_out(shift(columns, at), panel, rows, width, work, wide)
-            at += lanes(wide)
-        if n_columns - at > lanes(narrow):
-            _project_out(shift(columns, at), panel, rows, width, work, full)
-            at += n
-        if n_columns > at:
-            _project_out(shift(columns, at), panel, rows, width, work, narrow)
-    worst = 1.0
-    for j in range(n_columns):
-        loss = math.sqrt(squares[j]) / diagonal[j]
-        if not 0 < loss < math.inf:
-            return math.inf
-        worst = max(worst, loss)
+            total = fma(load(block, i * WIDTH, wide), load(block, i * WIDTH, wide), total)
+        store(squares, 0, total)
+        for earlier in range(0, at, lanes(wide)):
+            if n_columns - at > n:
+                _project_out(block, column(columns, rows, earlier), 2 * n, rows, work, wide)
+            else:
+                _project_out(block, column(columns, rows, earlier), 2 * n, rows, work, narrow)
+        for start in range(at, min(at + 2 * n, n_columns), n):
+            panel, r = shift(block, start - at), shift(pointer(diagonal), start)
+            if start > at:
+                _project_out(panel, block, n, rows, work, narrow)
+            _orthonormalise_panel(panel, rows, min(n, n_columns - start), r, work)
+        for j in range(at, min(at + 2 * n, n_columns)):
+            loss = math.sqrt(squares[j - at]) / diagonal[j]
+            worst = max(worst, loss) if 0 < loss < math.inf else math.inf
     return worst

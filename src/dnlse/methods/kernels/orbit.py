@@ -4,11 +4,12 @@ The orbit is stored as two rows of length ``pitch``, Re ψ and Im ψ. The first 
 the even sites and the second half the odd ones, each padded with zeros.
 
 Pair k is sites 2k and 2k + 1. An *inner* bond joins a pair, and an *outer* bond joins two pairs.
-The *seam* is the outer bond that closes the ring. On an odd ring the last site has no partner, and
-the seam is the chain of three sites around it, which is solved exactly too.
+The *seam* is the outer bond that closes the ring; with open ends its hopping is zero. On an odd
+ring the last site has no partner, and the seam is the chain of three sites around it, which is
+solved exactly too.
 
 A step is 7 on-site rotations, with an inner, an outer and an inner layer of bonds between each two.
-On the way it writes the derivative of each rotation, a 2 × 2 matrix a site, for `tangent.py`.
+If asked, it writes the derivative of each rotation, a 2 × 2 matrix a site, for `tangent.py`.
 """
 
 import math
@@ -17,30 +18,45 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .jit import helper, inlined, kernel
-from .simd import fma, fnma, lanes, load, mul, pointer, register_pair, shift, single, store
+from .simd import (
+    any_above,
+    fma,
+    fnma,
+    lanes,
+    load,
+    mul,
+    one_lane,
+    pointer,
+    register,
+    register_pair,
+    shift,
+    slide_back,
+    slide_on,
+    store,
+    with_lane,
+)
 
 STAGES = 6
-MAX_ANGLE = 1.2  # up to which the series below give sine and cosine to rounding
+_MAX_ANGLE = 0.3  # up to which the two series are exact to rounding
 
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8, 0, -1))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9, 0, -1))
+# Of (sin x − x) / x³ and of (cos x − 1) / x², in powers of x², with the highest first.
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5, 0, -1))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(6, 0, -1))
 
 
 class Scheme(NamedTuple):
-    """The constants of one step.
+    """The constants of one step. An axis of length ``pitch`` is laid out like the orbit.
 
-    A rotation is given by its sine and by cos − 1. Rounding the cosine itself would scale the norm
-    by the same factor at every step, and that adds up over 10⁷ steps.
+    No cosine is stored. Rounded, it would scale the norm by the same factor at every step, and
+    that adds up over 10⁷ steps. So the rotation of a bond is made of three shears.
     """
 
     n_sites: int
-    h: float
-    g: float
-    halvings: int  # how often an on-site angle is halved to bring it under MAX_ANGLE
-    kicks: np.ndarray  # (7,): g times the duration of each on-site rotation
-    bonds: np.ndarray  # (6, 3, 3): stage; inner, outer, inner; (cos − 1, sin, tan)
-    seam: np.ndarray  # (6, 2): cos − 1 and sin for the three-site seam
-    scale: np.ndarray  # (7,): the product of a stage's three cosines, left out of its tangent bonds
+    sites: np.ndarray  # (3, pitch): g, V, and the h of the bond to the next site
+    kicks: np.ndarray  # (7,): the duration of each on-site rotation
+    bonds: np.ndarray  # (6, 3, 2, pitch / 2): stage; inner, outer, inner; tan(θ/2) and sin θ
+    scales: np.ndarray  # (7, pitch): the cosines that the derivative of each rotation takes in
+    seam: np.ndarray  # (6, 4): tan(θ/2), sin θ, and the shares of an odd seam's two bonds
 
 
 @inlined
@@ -50,115 +66,135 @@ def slot(site: int, pitch: int) -> int:
 
 
 @inlined
-def _series(terms: Any, z: Any) -> Any:
-    total = fma(terms[0], z, terms[1])
-    for k in range(2, len(terms)):
-        total = fma(total, z, terms[k])
-    return mul(total, z)
-
-
-@helper
-def _rotate_sites(x: Any, jac: Any, pitch: int, kick: float, scale: float, halvings: int) -> None:
-    """ψ → ψ·exp(i·kick·|ψ|²), and ``scale`` times its derivative into four rows of ``jac``."""
-    y, like, reduced = shift(x, pitch), register_pair(x), kick / (1 << halvings)
+def _rotate_sites(x: Any, scheme: Scheme, stage: int, jac: Any) -> None:
+    """ψ → ψ·exp(i·kick·(V + g|ψ|²)). Its derivative goes to ``jac[stage]``, if there is one."""
+    sites, pitch = pointer(scheme.sites), scheme.sites.shape[1]
+    kick, y, like = scheme.kicks[stage], shift(x, pitch), register_pair(x)
     for k in range(0, pitch, lanes(like)):
-        re, im = load(x, k, like), load(y, k, like)
-        angle = mul(reduced, fma(re, re, mul(im, im)))
-        z = mul(angle, angle)
-        s, c1 = fma(_series(_SINE, z), angle, angle), _series(_COSINE, z)
+        re, im, g = load(x, k, like), load(y, k, like), load(sites, k, like)
+        angle = mul(kick, fma(g, fma(re, re, mul(im, im)), load(sites, k + pitch, like)))
+        z, halvings = mul(angle, angle), 0
+        while any_above(z, _MAX_ANGLE**2) and halvings < 60:
+            angle, z, halvings = mul(0.5, angle), mul(0.25, z), halvings + 1
+        s, c1 = fma(_SINE[0], z, _SINE[1]), fma(_COSINE[0], z, _COSINE[1])
+        for term in range(2, len(_SINE)):
+            s, c1 = fma(s, z, _SINE[term]), fma(c1, z, _COSINE[term])
+        s, c1 = fma(s, mul(z, angle), angle), mul(fma(c1, z, _COSINE[-1]), z)
         for _ in range(halvings):
             s, c1 = mul(2.0, fma(s, c1, s)), mul(-2.0, mul(s, s))
         new_re, new_im = fnma(s, im, fma(c1, re, re)), fma(s, re, fma(c1, im, im))
         store(x, k, new_re)
         store(y, k, new_im)
-        p, q = mul(2 * kick * scale, re), mul(2 * kick * scale, im)
-        c = fma(c1, scale, scale)
-        store(jac, k, fnma(new_im, p, c))
-        store(jac, k + pitch, fnma(new_im, q, mul(-scale, s)))
-        store(jac, k + 2 * pitch, fma(new_re, p, mul(scale, s)))
-        store(jac, k + 3 * pitch, fma(new_re, q, c))
+        if jac is not None:
+            scale = load(pointer(scheme.scales), stage * pitch + k, like)
+            shear, c, s = mul(mul(2 * kick, g), scale), fma(c1, scale, scale), mul(s, scale)
+            p, q = mul(shear, re), mul(shear, im)
+            out = shift(jac, 4 * stage * pitch + k)
+            store(out, 0, fnma(new_im, p, c))
+            store(out, pitch, fnma(new_im, q, mul(-1.0, s)))
+            store(out, 2 * pitch, fma(new_re, p, s))
+            store(out, 3 * pitch, fma(new_re, q, c))
 
 
 @inlined
-def _get(site: Any, pitch: int) -> complex:
-    return complex(site[0], site[pitch])
+def plus_i(z: Any, t: Any, w: Any) -> Any:
+    """z + i·t·w, where z and w are pairs of a real and an imaginary part."""
+    return fnma(t, w[1], z[0]), fma(t, w[0], z[1])
 
 
 @inlined
-def _rotate_bond(left: Any, right: Any, pitch: int, c1: float, s: float) -> None:
-    """The exact flow of one bond: ψ → cos·ψ + i·sin·(its partner)."""
-    x, y, u, v = left[0], left[pitch], right[0], right[pitch]
-    left[0], left[pitch] = x + (c1 * x - s * v), y + (c1 * y + s * u)
-    right[0], right[pitch] = u + (c1 * u - s * y), v + (c1 * v + s * x)
+def _turn(z: Any, w: Any, t: Any, s: Any) -> Any:
+    """The exact flow of a bond between z and w: each becomes cos·itself + i·sin·its partner."""
+    z = plus_i(z, t, w)
+    w = plus_i(w, s, z)
+    return plus_i(z, t, w), w
 
 
 @inlined
-def _rotate_bonds(left: Any, right: Any, pitch: int, count: int, c1: float, s: float) -> None:
-    """The same for ``count`` disjoint bonds."""
-    like = single(left)
-    whole = count & -lanes(like)
-    for k in range(whole, count):
-        _rotate_bond(shift(left, k), shift(right, k), pitch, c1, s)
-    for k in range(0, whole, lanes(like)):
-        x, y = load(left, k, like), load(left, k + pitch, like)
-        u, v = load(right, k, like), load(right, k + pitch, like)
-        store(left, k, fnma(s, v, fma(c1, x, x)))
-        store(left, k + pitch, fma(s, u, fma(c1, y, y)))
-        store(right, k, fnma(s, y, fma(c1, u, u)))
-        store(right, k + pitch, fma(s, x, fma(c1, v, v)))
+def _open_pairs(orbit: Any, bonds: Any, pitch: int, k: int, like: Any) -> Any:
+    """The even and the odd sites of the pairs from k on, after the first inner layer."""
+    at, half = shift(orbit, k), pitch >> 1
+    even = load(at, 0, like), load(at, pitch, like)
+    odd = load(at, half, like), load(at, half + pitch, like)
+    return _turn(even, odd, load(bonds, k, like), load(bonds, k + half, like))
 
 
 @inlined
-def _rotate_chain(left: Any, middle: Any, right: Any, pitch: int, c1: float, s: float) -> None:
-    """The exact flow of three sites in a row. Only the sum of the ends couples, with √2·h."""
-    ends, centre = 0.5 * (_get(left, pitch) + _get(right, pitch)), _get(middle, pitch)
-    coupling = 1j * math.sqrt(0.5) * s
-    outer, inner = c1 * ends + coupling * centre, c1 * centre + 2 * coupling * ends
-    for site, change in ((left, outer), (middle, inner), (right, outer)):
-        site[0] += change.real
-        site[pitch] += change.imag
+def _turn_seam(orbit: Any, bonds: Any, seam: Any, pitch: int, n: int) -> Any:
+    """The last paired site, the lone one and the first, after the outer layer."""
+    one, (t, s, left, right) = one_lane(orbit), (seam[0], seam[1], seam[2], seam[3])
+    first = _open_pairs(orbit, bonds, pitch, np.intp(0), one)[0]
+    last = _open_pairs(orbit, bonds, pitch, n // 2 - 1, one)[1]
+    if n % 2 == 0:
+        last, first = _turn(last, first, t, s)
+        return last, (one, one), first
+    # Only one mixture of the two ends couples to the lone site between them.
+    x, y = fma(left, last[0], mul(right, first[0])), fma(left, last[1], mul(right, first[1]))
+    lone = load(orbit, n // 2, one), load(orbit, n // 2 + pitch, one)
+    lone, mixture = _turn(lone, (x, y), t, s)
+    dx, dy = fnma(1.0, x, mixture[0]), fnma(1.0, y, mixture[1])
+    last = fma(left, dx, last[0]), fma(left, dy, last[1])
+    first = fma(right, dx, first[0]), fma(right, dy, first[1])
+    return last, lone, first
+
+
+@inlined
+def _rotate_bonds(orbit: Any, bonds: Any, seam: Any, pitch: int, n: int) -> None:
+    """The three layers of bonds of one stage, in one sweep."""
+    like, half = register(orbit), pitch >> 1
+    last, lone, first = _turn_seam(orbit, bonds, seam, pitch, n)
+    behind = with_lane(like, lanes(like) - 1, first[0]), with_lane(like, lanes(like) - 1, first[1])
+    even, odd = _open_pairs(orbit, bonds, pitch, np.intp(0), like)
+    for k in range(0, (n + 1) // 2, lanes(like)):
+        ahead = _open_pairs(orbit, bonds, pitch, min(k + lanes(like), half - lanes(like)), like)
+        right = slide_on(even[0], ahead[0][0]), slide_on(even[1], ahead[0][1])
+        outer, inner = shift(bonds, k + pitch), shift(bonds, k + 2 * pitch)
+        odd, right = _turn(odd, right, load(outer, 0, like), load(outer, half, like))
+        even = slide_back(behind[0], right[0]), slide_back(behind[1], right[1])
+        if k + lanes(like) >= n // 2:
+            lane = n // 2 - k
+            odd = with_lane(odd[0], lane - 1, last[0]), with_lane(odd[1], lane - 1, last[1])
+            even = with_lane(even[0], lane, lone[0]), with_lane(even[1], lane, lone[1])
+        even, odd = _turn(even, odd, load(inner, 0, like), load(inner, half, like))
+        store(orbit, k, even[0])
+        store(orbit, k + pitch, even[1])
+        store(orbit, k + half, odd[0])
+        store(orbit, k + half + pitch, odd[1])
+        behind, (even, odd) = right, ahead
 
 
 @helper
-def step(orbit: Any, jac: Any, pitch: int, scheme: Scheme) -> None:
-    """Advance the orbit, shape (2, pitch), by one step, and fill ``jac``, shape (7, 4, pitch)."""
-    n, even, odd = scheme.n_sites, orbit, shift(orbit, pitch // 2)
-    last, lone = shift(odd, n // 2 - 1), shift(even, n // 2)
+def step(orbit: Any, scheme: Scheme, jac: Any) -> None:
+    """Advance the orbit by one step. ``jac`` is None, or points to an array (7, 4, pitch)."""
+    pitch = scheme.sites.shape[1]
     for stage in range(STAGES + 1):
-        rows, kick = shift(jac, 4 * stage * pitch), scheme.kicks[stage]
-        _rotate_sites(orbit, rows, pitch, kick, scheme.scale[stage], scheme.halvings)
+        _rotate_sites(orbit, scheme, stage, jac)
         if stage < STAGES:
-            bond, seam = shift(pointer(scheme.bonds), 9 * stage), pointer(scheme.seam)
-            _rotate_bonds(even, odd, pitch, n // 2, bond[0], bond[1])
-            if n % 2:
-                _rotate_chain(last, lone, even, pitch, seam[2 * stage], seam[2 * stage + 1])
-            else:
-                _rotate_bond(last, even, pitch, bond[3], bond[4])
-            _rotate_bonds(odd, shift(even, 1), pitch, n // 2 - 1, bond[3], bond[4])
-            _rotate_bonds(even, odd, pitch, n // 2, bond[6], bond[7])
+            bonds = shift(pointer(scheme.bonds), 3 * stage * pitch)
+            seam = shift(pointer(scheme.seam), 4 * stage)
+            _rotate_bonds(orbit, bonds, seam, pitch, scheme.n_sites)
 
 
 @helper
 def watch(orbit: Any, scheme: Scheme, extremes: Any) -> None:
     """Widen ``extremes`` = [[min H, max H], [min A, max A]] to hold the present values."""
-    n, hopping, quartic, norm = scheme.n_sites, 0.0, 0.0, 0.0
-    u, v = orbit[0, slot(n - 1, orbit.shape[1])], orbit[1, slot(n - 1, orbit.shape[1])]
-    for j in range(n):
-        x, y = orbit[0, slot(j, orbit.shape[1])], orbit[1, slot(j, orbit.shape[1])]
-        density = x * x + y * y
-        hopping += x * u + y * v
-        quartic += density * density
-        norm += density
-        u, v = x, y
-    energy = 2 * scheme.h * hopping + 0.5 * scheme.g * quartic
+    pitch, energy, norm = orbit.shape[1], 0.0, 0.0
+    before = slot(scheme.n_sites - 1, pitch)
+    for j in range(scheme.n_sites):
+        here = slot(j, pitch)
+        x, y = orbit[0, here], orbit[1, here]
+        density, overlap = x * x + y * y, x * orbit[0, before] + y * orbit[1, before]
+        on_site = density * (0.5 * scheme.sites[0, here] * density + scheme.sites[1, here])
+        energy += on_site + 2 * scheme.sites[2, before] * overlap
+        norm, before = norm + density, here
     extremes[0, 0], extremes[0, 1] = min(extremes[0, 0], energy), max(extremes[0, 1], energy)
     extremes[1, 0], extremes[1, 1] = min(extremes[1, 0], norm), max(extremes[1, 1], norm)
 
 
 @kernel
-def advance(orbit: Any, jac: Any, scheme: Scheme, n_steps: int, extremes: Any) -> None:
+def advance(orbit: Any, scheme: Scheme, n_steps: int, extremes: Any) -> None:
     """Advance the orbit alone by ``n_steps``, watching H and A on the way."""
     for done in range(1, n_steps + 1):
-        step(pointer(orbit), pointer(jac), orbit.shape[1], scheme)
+        step(pointer(orbit), scheme, None)
         if done % 32 == 0 or done == n_steps:
             watch(orbit, scheme, extremes)

@@ -27,6 +27,13 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
+def aligned(values: NDArray[Any]) -> NDArray[Any]:
+    """A copy that starts on a cache line."""
+    copy = aligned_zeros(values.shape, values.dtype)
+    copy[...] = values
+    return copy
+
+
 class Vector(types.Type):
     """The numba type of ``lanes`` floats in registers."""
 
@@ -47,6 +54,8 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector
     wanted = context.get_value_type(target)
     if source == target:
         return value
+    if isinstance(source, Vector) and source.lanes == 1:
+        value, source = builder.extract_element(value, ir.IntType(32)(0)), source.dtype
     if isinstance(source, Vector):
         narrower = target.dtype.bitwidth < source.dtype.bitwidth
         return builder.fptrunc(value, wanted) if narrower else builder.fpext(value, wanted)
@@ -84,7 +93,7 @@ def shift(_: Any, base: Any, offset: Any) -> Any:
 def _zeros_of(n_bytes: int) -> Any:
     @intrinsic
     def zeros(_: Any, base: Any) -> Any:
-        vector = Vector(base.dtype, 8 * n_bytes // base.dtype.bitwidth)
+        vector = Vector(base.dtype, max(1, 8 * n_bytes // base.dtype.bitwidth))
 
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             return context.get_value_type(vector)(None)
@@ -95,7 +104,7 @@ def _zeros_of(n_bytes: int) -> Any:
 
 
 # Zero vectors of a pointer's precision. They also tell `load` how many lanes to read.
-half, single, double = _zeros_of(BYTES // 2), _zeros_of(BYTES), _zeros_of(2 * BYTES)
+one_lane, half, single, double = map(_zeros_of, (0, BYTES // 2, BYTES, 2 * BYTES))
 
 
 def _has_avx512() -> bool:
@@ -103,8 +112,7 @@ def _has_avx512() -> bool:
     return "+avx512f" in (codegen.get_host_cpu_features() if chosen is None else chosen)
 
 
-# The widths for hot loops, whose vectors must all fit in the registers. No lane of those loops
-# depends on another, so the choice does not change a result.
+# The widths for hot loops, whose vectors must all fit in the registers.
 register, register_pair = (single, double) if _has_avx512() else (half, single)
 
 
@@ -180,6 +188,47 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
 def fnma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """c − a · b"""
     return _elementwise((a, b, c), lambda builder, p, q, r: _fused(builder, builder.fneg(p), q, r))
+
+
+def _slide(offset: int) -> Any:
+    @intrinsic
+    def slide(_: Any, a: Any, b: Any) -> Any:
+        start = offset % a.lanes
+        chosen = ir.VectorType(ir.IntType(32), a.lanes)(list(range(start, start + a.lanes)))
+        return _elementwise((a, b), lambda builder, p, q: builder.shuffle_vector(p, q, chosen))
+
+    return slide
+
+
+# Of two vectors laid end to end: the window one lane after the first, or one before the second.
+slide_on, slide_back = _slide(1), _slide(-1)
+
+
+@intrinsic
+def with_lane(_: Any, vector: Any, lane: Any, value: Any) -> Any:
+    """``vector`` with ``value`` in one lane. A lane that it does not have changes nothing."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        numbers = context.get_value_type(vector)([float(k) for k in range(vector.lanes)])
+        wanted = _convert(context, builder, args[1], types.intp, vector)
+        new = _convert(context, builder, args[2], value, vector)
+        return builder.select(builder.fcmp_ordered("==", numbers, wanted), new, args[0])
+
+    return vector(vector, types.intp, value), emit
+
+
+@intrinsic
+def any_above(_: Any, vector: Any, limit: Any) -> Any:
+    """Whether any lane is above ``limit``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        above = builder.fcmp_ordered(
+            ">", args[0], _convert(context, builder, args[1], limit, vector)
+        )
+        bits = builder.bitcast(above, ir.IntType(vector.lanes))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(vector, limit), emit
 
 
 @intrinsic

@@ -1,151 +1,129 @@
 """The exact derivative of the integrator's step, vectorised across tangent vectors.
 
-A frame is a row-major matrix: row 2j holds Re δψ_j of every vector and row 2j + 1 holds Im δψ_j.
-The four layers of a stage are fused into one sweep round the ring. A bond's cosine is folded into
-the on-site matrix beforehand, which leaves δψ → δψ + i·tan·(its partner): two fused operations.
+A frame has the shape (blocks, rows, WIDTH): its vectors are columns, kept in blocks that each fit
+in the cache. Row 2j holds Re δψ_j and row 2j + 1 holds Im δψ_j. The four layers of a stage are
+fused into one sweep round the ring. The cosines of a site's three bonds are folded into its on-site
+matrix beforehand, which leaves δψ → δψ + i·t·(its partner): two fused operations.
 """
 
-import math
 from typing import Any
+
+import numpy as np
 
 from . import orbit as orbits
 from .jit import helper, inlined
-from .orbit import STAGES, Scheme, slot
-from .simd import add, fma, fnma, lanes, load, mul, pointer, register, shift, single, store
+from .orbit import STAGES, Scheme, plus_i, slot
+from .simd import fma, lanes, load, mul, pointer, register, shift, store
+
+WIDTH = 32  # columns in a block
 
 
 @inlined
-def _read(frame: Any, width: int, site: int) -> Any:
-    like = register(frame)
-    return load(frame, 2 * site * width, like), load(frame, (2 * site + 1) * width, like)
+def column(frame: Any, rows: int, index: int) -> Any:
+    """The address of the top of a column."""
+    return shift(frame, (index // WIDTH) * rows * WIDTH + index % WIDTH)
 
 
 @inlined
-def _write(frame: Any, width: int, site: int, z: Any) -> None:
-    store(frame, 2 * site * width, z[0])
-    store(frame, (2 * site + 1) * width, z[1])
+def _write(row: Any, z: Any) -> None:
+    store(row, 0, z[0])
+    store(row, WIDTH, z[1])
 
 
 @inlined
-def _on_site(z: Any, m: Any, pitch: int) -> Any:
-    return fma(m[0], z[0], mul(m[pitch], z[1])), fma(m[2 * pitch], z[0], mul(m[3 * pitch], z[1]))
+def _on_site(row: Any, m: Any, pitch: int) -> Any:
+    x, y = load(row, 0, register(row)), load(row, WIDTH, register(row))
+    return fma(m[0], x, mul(m[pitch], y)), fma(m[2 * pitch], x, mul(m[3 * pitch], y))
 
 
 @inlined
-def _plus_i(z: Any, t: Any, w: Any) -> Any:
-    """z + i·t·w"""
-    return fnma(t, w[1], z[0]), fma(t, w[0], z[1])
+def _bond(z: Any, w: Any, for_z: Any, for_w: Any) -> Any:
+    return plus_i(z, for_z, w), plus_i(w, for_w, z)
 
 
 @inlined
-def _bond(z: Any, w: Any, t: Any) -> Any:
-    return _plus_i(z, t, w), _plus_i(w, t, z)
-
-
-@inlined
-def _times(t: Any, z: Any) -> Any:
-    return mul(t, z[0]), mul(t, z[1])
-
-
-@inlined
-def _sum(z: Any, w: Any) -> Any:
-    return add(z[0], w[0]), add(z[1], w[1])
-
-
-@inlined
-def _open_pair(frame: Any, width: int, jac: Any, pitch: int, k: int, t: Any) -> Any:
+def _open_pair(top: Any, jac: Any, pitch: int, turns: Any, k: int) -> Any:
     """Pair k after its on-site layer and its first inner bond."""
-    even = _on_site(_read(frame, width, 2 * k), shift(jac, k), pitch)
-    odd = _on_site(_read(frame, width, 2 * k + 1), shift(jac, k + (pitch >> 1)), pitch)
-    return _bond(even, odd, t)
+    even = _on_site(shift(top, 4 * WIDTH * k), shift(jac, k), pitch)
+    odd = _on_site(shift(top, 4 * WIDTH * k + 2 * WIDTH), shift(jac, k + (pitch >> 1)), pitch)
+    return _bond(even, odd, turns[6 * k], turns[6 * k + 3])
 
 
 @inlined
-def _close_pair(frame: Any, width: int, k: int, even: Any, odd: Any, t: Any) -> None:
+def _close_pair(top: Any, turns: Any, k: int, even: Any, odd: Any) -> None:
     """Apply the second inner bond to pair k, and store it."""
-    even, odd = _bond(even, odd, t)
-    _write(frame, width, 2 * k, even)
-    _write(frame, width, 2 * k + 1, odd)
+    even, odd = _bond(even, odd, turns[6 * k + 2], turns[6 * k + 5])
+    _write(shift(top, 4 * WIDTH * k), even)
+    _write(shift(top, 4 * WIDTH * k + 2 * WIDTH), odd)
 
 
-@helper
-def _odd_seam(last: Any, lone: Any, first: Any, bond: Any, seam: Any) -> Any:
-    """The three-site seam. The lone site sits out both inner layers, and so their cosines."""
-    lone = _times(1 / (1 + bond[0]), lone)
-    ends, coupling = _times(0.5, _sum(last, first)), math.sqrt(0.5) * seam[1]
-    change = _plus_i(_times(seam[0], ends), coupling, lone)
-    lone = _plus_i(_times(1 + seam[0], lone), 2 * coupling, ends)
-    undo = 1 / (1 + bond[3])
-    last, first = _times(undo, _sum(last, change)), _times(undo, _sum(first, change))
-    return last, _times(undo / (1 + bond[6]), lone), first
+@inlined
+def _mix(a: Any, z: Any, b: Any, w: Any) -> Any:
+    return fma(a, z[0], mul(b, w[0])), fma(a, z[1], mul(b, w[1]))
 
 
-@helper
-def _sweep(frame: Any, width: int, jac: Any, pitch: int, n: int, bond: Any, seam: Any) -> None:
-    """One stage on one vector's worth of columns."""
-    pairs, before, across, after = n // 2, bond[2], bond[5], bond[8]
-    first, second = _open_pair(frame, width, jac, pitch, 0, before)
-    even, odd = first, second
-    if pairs > 1:
-        even, odd = _open_pair(frame, width, jac, pitch, 1, before)
-        second, even = _bond(second, even, across)
-        _write(frame, width, 1, second)  # pair 0 waits in memory for the seam
-    _write(frame, width, 0, first)
-    for k in range(2, pairs):
-        next_even, next_odd = _open_pair(frame, width, jac, pitch, k, before)
-        odd, next_even = _bond(odd, next_even, across)
-        _close_pair(frame, width, k - 1, even, odd, after)
+@inlined
+def _sweep(top: Any, jac: Any, pitch: int, n: int, turns: Any) -> None:
+    """One stage on one register's worth of columns. Pair 0 waits for the seam."""
+    first, second = _open_pair(top, jac, pitch, turns, np.intp(0))
+    even, odd, pairs = first, second, n // 2
+    for k in range(1, pairs):
+        next_even, next_odd = _open_pair(top, jac, pitch, turns, k)
+        odd, next_even = _bond(odd, next_even, turns[6 * k - 2], turns[6 * k + 1])
+        if k == 1:
+            second = odd
+        else:
+            _close_pair(top, turns, k - 1, even, odd)
         even, odd = next_even, next_odd
-    first = _read(frame, width, 0)
     if n % 2:
-        lone = _on_site(_read(frame, width, n - 1), shift(jac, pairs), pitch)
-        odd, lone, first = _odd_seam(odd, lone, first, bond, seam)
-        _write(frame, width, n - 1, lone)
+        row, m = shift(top, 2 * WIDTH * (n - 1)), shift(turns, 3 * n)
+        lone = _on_site(row, shift(jac, pairs), pitch)
+        _write(
+            row, plus_i(plus_i((mul(m[4], lone[0]), mul(m[4], lone[1])), m[3], odd), m[5], first)
+        )
+        odd, first = (
+            plus_i(_mix(m[0], odd, m[2], first), m[1], lone),
+            plus_i(_mix(m[6], odd, m[8], first), m[7], lone),
+        )
     else:
-        odd, first = _bond(odd, first, across)
+        odd, first = _bond(odd, first, turns[3 * n - 2], turns[1])
     if pairs > 1:
-        _close_pair(frame, width, pairs - 1, even, odd, after)
-        odd = _read(frame, width, 1)
-    _close_pair(frame, width, 0, first, odd, after)
+        _close_pair(top, turns, pairs - 1, even, odd)
+        odd = second
+    _close_pair(top, turns, np.intp(0), first, odd)
 
 
 @helper
-def _compose(later: Any, earlier: Any, pitch: int) -> None:
-    """later ← later · earlier, for every site's 2 × 2 matrix."""
-    like = single(later)
-    for k in range(0, pitch, lanes(like)):
-        top = load(earlier, k, like), load(earlier, k + pitch, like)
-        bottom = load(earlier, k + 2 * pitch, like), load(earlier, k + 3 * pitch, like)
-        for row in range(k, 4 * pitch, 2 * pitch):
-            p, q = load(later, row, like), load(later, row + pitch, like)
-            store(later, row, fma(p, top[0], mul(q, bottom[0])))
-            store(later, row + pitch, fma(p, top[1], mul(q, bottom[1])))
-
-
-@helper
-def carry(frame: Any, orbit: Any, jac: Any, scheme: Scheme, n_steps: int) -> None:
+def carry(
+    frame: Any, n_columns: int, orbit: Any, jac: Any, scheme: Scheme, turns: Any, n_steps: int
+) -> None:
     """Advance the orbit and the columns of ``frame`` together by ``n_steps`` ≥ 1.
 
     ``jac`` is scratch of shape (8, 4, pitch). The last rotation of a step is held back in
-    ``jac[7]`` and merged with the first of the next, which saves one sweep in seven.
+    ``jac[7]`` and merged with the first of the next, which saves one sweep in seven. ``turns`` has
+    the shape (6, N + 3, 3): each site's t for the three layers, and then an odd seam's matrix.
     """
-    n, pitch, width = scheme.n_sites, orbit.shape[1], frame.shape[1]
-    columns, stages, size = pointer(frame), pointer(jac), 4 * pitch
-    held, like = shift(stages, (STAGES + 1) * size), register(columns)
+    n, pitch, rows = scheme.n_sites, orbit.shape[1], frame.shape[1]
+    stages, size = pointer(jac), 4 * pitch
+    held, like = shift(stages, (STAGES + 1) * size), register(stages)
     for done in range(n_steps):
-        orbits.step(pointer(orbit), stages, pitch, scheme)
-        if done:
-            _compose(stages, held, pitch)
+        orbits.step(pointer(orbit), scheme, stages)
+        for k in range(0, pitch if done else 0, lanes(like)):
+            top = load(held, k, like), load(held, k + pitch, like)
+            bottom = load(held, k + 2 * pitch, like), load(held, k + 3 * pitch, like)
+            for row in (k, k + 2 * pitch):
+                p, q = load(stages, row, like), load(stages, row + pitch, like)
+                store(stages, row, fma(p, top[0], mul(q, bottom[0])))
+                store(stages, row + pitch, fma(p, top[1], mul(q, bottom[1])))
         for k in range(0, size, lanes(like)):
             store(held, k, load(stages, STAGES * size + k, like))
-        for column in range(0, width, lanes(like)):
+        for at in range(0, n_columns, lanes(like)):
             for stage in range(STAGES):
-                bond = shift(pointer(scheme.bonds), 9 * stage)
-                seam = shift(pointer(scheme.seam), 2 * stage)
-                matrices = shift(stages, stage * size)
-                _sweep(shift(columns, column), width, matrices, pitch, n, bond, seam)
-    for site in range(n):
-        matrix = shift(held, slot(site, pitch))
-        for column in range(0, width, lanes(like)):
-            block = shift(columns, column)
-            _write(block, width, site, _on_site(_read(block, width, site), matrix, pitch))
+                table = shift(pointer(turns), 3 * (n + 3) * stage)
+                _sweep(
+                    column(pointer(frame), rows, at), shift(stages, stage * size), pitch, n, table
+                )
+    for at in range(0, n_columns, lanes(like)):
+        for site in range(n):
+            entry = shift(column(pointer(frame), rows, at), 2 * WIDTH * site)
+            _write(entry, _on_site(entry, shift(held, slot(site, pitch)), pitch))

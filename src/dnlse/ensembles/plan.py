@@ -1,0 +1,81 @@
+"""Plan files: a list of ensembles, in YAML."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..inputs import checks
+from ..inputs import typed_values as typed
+from ..inputs.spelling import known
+from ..inputs.states_file import read_coefficients
+from ..physics.lattice import Lattice
+from .recipe import Ensemble
+from .store import Store
+
+_REQUIRED = ("n_sites", "energies", "n_samples", "t_max")
+DEFAULTS = {
+    **{"h": 1, "g": 2, "potential": 0, "boundary": "periodic"},
+    **{"a": 1, "seed": 0, "dt": None, "tangent": True, "folder": ""},
+}
+
+
+def _coefficients(name: str, value: Any, home: Path) -> Any:
+    """One number, a list, or the name of a file."""
+    if isinstance(value, list):
+        return [typed.number(name, item) for item in value]
+    if isinstance(value, str) and value.lstrip().startswith("["):
+        return [typed.number(name, item) for item in value.strip(" []").replace(",", " ").split()]
+    try:
+        return typed.number(name, value)
+    except ValueError:
+        path = home / checks.path(str(value))
+        if not path.is_file() and not path.suffix[1:2].isalpha():
+            raise
+    return read_coefficients(path)
+
+
+def typed_lattice(values: Mapping[str, Any], home: Path = Path()) -> Lattice:
+    """The lattice of a set of typed values. Files are looked for from ``home``."""
+    numbers = (_coefficients(name, values[name], home) for name in ("h", "g", "potential"))
+    boundary = known(str(values["boundary"]).lower(), ("periodic", "open"), "boundary")
+    return Lattice(typed.whole("n_sites", values["n_sites"]), *numbers, boundary)  # type: ignore[call-arg]
+
+
+def run_settings(values: Mapping[str, Any]) -> dict[str, Any]:
+    """How the states of an ensemble are followed, from a set of typed values."""
+    return {
+        "t_max": typed.number("t_max", values["t_max"]),
+        "seed": typed.whole("seed", values["seed"]),
+        "dt": None if values["dt"] is None else typed.number("dt", values["dt"]),
+        "tangent": typed.boolean("tangent", values["tangent"]),
+    }
+
+
+def plan_row(row: Mapping[str, Any], out: Path, home: Path = Path()) -> list[Store]:
+    """The ensembles that one set of typed values stands for, one for each energy."""
+    values = DEFAULTS | {known(key, [*_REQUIRED, *DEFAULTS]): row[key] for key in row}
+    if missing := [name for name in _REQUIRED if name not in values]:
+        raise ValueError(f"no value is given for {', '.join(missing)}")
+    a, size = typed.number("a", values["a"]), typed.whole("n_samples", values["n_samples"])
+    lattice, settings = typed_lattice(values, home), run_settings(values)
+    folder = Path(str(values["folder"]))
+    if folder.is_absolute() or ".." in folder.parts or str(folder).startswith("~"):
+        raise ValueError(f"folder must lie inside the output folder, not at {folder}")
+    return [
+        Store(Ensemble(lattice, e, a, size, **settings), out / folder)
+        for e in typed.numbers("energies", values["energies"])
+    ]
+
+
+def read_plan(path: Path, out: Path) -> list[Store]:
+    """The ensembles of a plan, in order. Values above ``ensembles:`` hold for every row."""
+    shared = typed.read_yaml(path)
+    rows = shared.pop("ensembles", [{}])
+    if not (rows and isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
+        raise ValueError(f"{path}: ensembles must be a list of rows, each of names and values")
+    try:
+        for name in shared:
+            known(name, [*_REQUIRED, *DEFAULTS, "ensembles"])
+        return [store for row in rows for store in plan_row(shared | row, out, path.parent)]
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None

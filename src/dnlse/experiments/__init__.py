@@ -1,1 +1,0 @@
-"""Ensembles, their files, and the statistics drawn from them: no notebooks."""

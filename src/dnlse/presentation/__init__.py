@@ -1,1 +1,0 @@
-"""Parameters, figures, the book build and the command line: no numerics."""

@@ -1,1 +1,0 @@
-"""The figures, one module for each chapter. Each function draws and shows one."""

@@ -1,0 +1,89 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from dnlse import Lattice, open_ensemble, run_ensemble
+from dnlse.ensembles import netcdf
+from dnlse.ensembles.recipe import Ensemble
+
+FORMATS = Path(__file__).parent / "formats"
+
+
+LATTICES = {1: Lattice(4), 2: Lattice(4, [1, 0.5, -1], [2, 1, 2, 3], [0, 0.25, 0, -1], "open")}
+
+
+@pytest.mark.parametrize("version", range(1, netcdf.FORMAT_VERSION + 1))
+def test_every_format_version_opens_whole(version):
+    data = open_ensemble(FORMATS / f"version{version}.nc")
+    assert data.format_version == version
+    assert {"sample": 2, "time": 26, "index": 8, "site": 4}.items() <= dict(data.sizes).items()
+    assert netcdf.lattice_of(data) == LATTICES[version]
+    assert LATTICES[version].energy(netcdf.initial_states(data)) == pytest.approx([6, 6])
+    assert data["exponents"][:, :4].sum("index").values == pytest.approx(data["ks_entropy"][:, -1])
+
+
+@pytest.mark.parametrize("version", LATTICES)
+def test_a_file_of_each_version_takes_more_samples(tmp_path, version):
+    old, lattice = open_ensemble(FORMATS / f"version{version}.nc"), LATTICES[version]
+    name = Ensemble(lattice, old.e, old.a, 2, old.t_max).file_name
+    shutil.copyfile(FORMATS / f"version{version}.nc", tmp_path / name)
+    new = run_ensemble(lattice, old.e, n_samples=3, t_max=old.t_max, out=tmp_path, progress=False)
+    xr.testing.assert_equal(new.isel(sample=slice(2)), old)
+    assert new.format_version == version
+
+
+def test_a_half_finished_run_of_version_1_goes_on(cli, tmp_path):
+    shutil.copytree(FORMATS / "partial1", tmp_path / ".partial")
+    flags = "simulate --sites 4 --energy 1.5 --samples 3 --t-max 20"
+    assert cli(*flags.split(), "--out", tmp_path).stdout.startswith("1 of 3 ")
+    with np.load(next(FORMATS.glob("partial1/*/2.npz"))) as kept:
+        stored = open_ensemble(tmp_path / "N4_e1.5_t20_seed0.nc")["ks_entropy"][2]
+        assert np.array_equal(stored, kept["ks_entropy"].astype("f4"))
+
+
+def test_two_lattices_never_share_a_file():
+    others = [
+        Lattice(4, potential=[0, 0, 0, 1e-13]),
+        Lattice(4, boundary="open"),
+        Lattice(4, [1, 1, 1, 0]),
+    ]
+    names = {Ensemble(x, 1, 1, 1, 1).file_name for x in (*LATTICES.values(), *others)}
+    assert len(names) == 5
+
+
+def test_orbits_alone_are_those_of_the_full_run(tmp_path):
+    options = {"n_samples": 2, "t_max": 300, "out": tmp_path, "workers": 1, "progress": False}
+    full, alone = (run_ensemble(Lattice(9), 3, tangent=x, **options) for x in (True, False))
+    assert "ks_entropy" not in open_ensemble(next(tmp_path.glob("*_orbits.nc")))
+    xr.testing.assert_equal(alone["peak_density"], full["peak_density"])
+
+
+def test_plain_xarray_reads_it():
+    with xr.open_dataset(FORMATS / "version1.nc") as data:
+        assert data["ks_entropy"].dims == ("sample", "time")
+        assert data["exponents"].dims == ("sample", "index")
+        names = {"format_version", "n_sites", "h", "g", "a", "e", "seed", "dt", "method"}
+        assert names | {"code_version"} <= set(data.attrs)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    newer = open_ensemble(FORMATS / "version1.nc").assign_attrs(format_version=99)
+    netcdf.save_ensemble(newer, tmp_path / "new.nc")
+    with pytest.raises(ValueError, match="format version 99, newer than"):
+        open_ensemble(tmp_path / "new.nc")
+
+
+def test_damage_is_reported_and_never_read_as_numbers(tmp_path):
+    content, path = (FORMATS / "version1.nc").read_bytes(), tmp_path / "broken.nc"
+    inside = content.index(b"x^", 8000) + 5  # within a compressed variable
+    spoilt = content[:inside] + bytes([content[inside] ^ 1]) + content[inside + 1 :]
+    for broken in (b"", b"text", content[: len(content) // 2], spoilt):
+        path.write_bytes(broken)
+        with pytest.raises(ValueError, match=r"broken\.nc is damaged"):
+            open_ensemble(path)
+    xr.Dataset({"x": np.arange(3)}).to_netcdf(path, engine="h5netcdf")
+    with pytest.raises(ValueError, match="is no ensemble"):
+        open_ensemble(path)

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from dnlse import measure_memory
+from dnlse.inference.estimates import TooFewData
+from dnlse.inference.synthetic import SyntheticEnsemble
+
+TIMES = np.arange(10.0, 10_001, 10)
+
+
+def memory_of(truth, seed=0):
+    return measure_memory(TIMES, truth.draw(TIMES, 300, np.random.default_rng(seed)))
+
+
+def test_a_finite_memory_is_resolved_and_gives_d_by_green_kubo():
+    truth = SyntheticEnsemble(tau=150)
+    memory = memory_of(truth)
+    assert memory.resolved
+    assert abs(memory.correlation_time.sigmas_from(150)) < 3
+    assert [x.value for x in memory.autocovariance[1:40]] == pytest.approx(
+        np.exp(-TIMES[:39] / 150), abs=0.03
+    )
+    assert memory.spread[99] == pytest.approx(truth.spread(1000), rel=0.04)
+    assert abs(memory.persistence.sigmas_from(0)) < 3
+
+
+@pytest.mark.parametrize("truth", [SyntheticEnsemble(1e4), SyntheticEnsemble(50, d_inf=0.5)])
+def test_a_memory_that_outlasts_the_run_is_not_resolved(truth):
+    memory = memory_of(truth)
+    assert not memory.resolved
+    assert memory.persistence.sigmas_from(0) > 5
+
+
+def test_the_bound_on_the_plateau_holds_as_often_as_it_says():
+    bounds = np.array([memory_of(SyntheticEnsemble(100, 0.3), k).plateau_bound for k in range(40)])
+    assert (bounds > 0.3).mean() >= 0.85
+    assert np.median(bounds) < 0.35
+
+
+def test_the_bound_on_the_plateau_allows_for_skewed_offsets():
+    rng, times = np.random.default_rng(0), TIMES[:20]
+
+    def bound():  # for offsets with a spread of 1, and skewed as real ones are
+        s = SyntheticEnsemble(1).draw(times, 150, rng) + rng.exponential(size=(150, 1))
+        return measure_memory(times, s).plateau_bound
+
+    bounds = np.array([bound() for _ in range(400)])
+    assert 0.89 < (bounds > 1).mean() < 0.99
+    assert np.median(bounds) < 1.3
+
+
+def test_uneven_records_are_too_few():
+    with pytest.raises(TooFewData, match="evenly spaced"):
+        measure_memory(np.geomspace(1, 1000, 50), np.ones((10, 50)))

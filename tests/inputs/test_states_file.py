@@ -1,0 +1,147 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.io import savemat
+
+from dnlse import Lattice, lyapunov_spectrum, open_ensemble
+from dnlse.ensembles.netcdf import initial_states
+from dnlse.inputs.states_file import read_coefficients, read_states
+
+PSI = np.array([1.5 - 0.25j, 0.5j, -2.0])
+PAIRS = PSI.view(float).reshape(3, 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5 -0.25\n0 0.5\n-2 0\n",
+        "# real imag\n1.5e0\t-2.5e-1\n0\t.5\n-2\t0",
+        '"Re","Im"\r\n1.5,-0.25\r\n0,0.5\r\n-2,0\r\n,\r\n',
+        "My state\n\nsite;imag;real\n0;-0,25;1,5\n1;0,5;0\n2;0;-2\n",
+        " (1.5-0.25j)\n (0+0.5j)\n (-2+0j)\n",
+        "1.5 -0.25j\n0 +0.5j\n-2 + 0j\n",
+        "% MATLAB\n1.5-0.25i\n0+0.5i\n-2+0i\n",
+        "1.5-0.25i,0+0.5i,-2+0i\n",
+        "1.5 - 0.25im\n0.0 + 0.5im\n-2.0 + 0.0im\n",
+        "1.5f0 - 0.25f0im\t0.0f0 + 0.5f0im\t-2.0f0 + 0.0f0im\n",
+        " 1.5D+00 -2.5D-01\n 0.0D+00  5.0D-01\n-2.0D+00  0.0D+00\n",
+        "  (1.500,-0.250)  ( 0.000, 5.0E-01)  (-2.000,0.000)\n",
+        "# name: z\n# type: complex matrix\n# rows: 3\n# columns: 1\n(1.5,-.25)\n(0,.5)\n(-2,0)",
+        "# name: psi\n# type: matrix\n# rows: 3\n# columns: 2\n 1.5 -0.25\n 0 0.5\n -2 0",
+        "0 1.5-0.25j\n1 0.5j\n2 -2+0j\n",
+        "x Im(psi) Re(psi)\n0 -0.25 1.5\n0.5 0.5 0\n1 0 -2\n",
+        "# imag (a.u.), real (a.u.)\n-0.25 1.5\n0.5 0\n0 -2\n",
+        'real,imag,remark\n1.5,-0.25,\n0,0.5,fine\n-2,0,"checked twice, on day 2"\n',
+        "1.5 -0.25 from run 3\n0 0.5\n-2 0 checked\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_text_as_people_save_it(tmp_path, text, encoding):
+    (tmp_path / "psi.csv").write_bytes(text.encode(encoding))
+    assert np.array_equal(read_states(tmp_path / "psi.csv"), [PSI])
+
+
+@pytest.mark.parametrize("array", [PSI, PSI[None], PAIRS, PAIRS[None]])
+def test_npy(tmp_path, array):
+    np.save(tmp_path / "psi.npy", array)
+    assert np.array_equal(read_states(tmp_path / "psi.npy", 3), [PSI])
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("1 2 3\n4 5 6\n", "3 unnamed columns are ambiguous"),
+        ("amplitude,phase\n1,0\n1,3\n", "name one real and one imag"),
+        ("0 0.3\n1 0.4\n2 0.1\n", "looks like a site index"),
+        ("1,234;2,500\n3,000;1,111\n", "decimals or thousands"),
+        ("1 2\n3\n", "line 2 has 1 columns"),
+        ("1 o\n3 4\n5 6", "line 1: 'o' is not a number"),
+        ("1,2\n(3),4\n", r"line 2: '\(3\)' is not a number"),
+        ("1,2\n#DIV/0!,4\n5,6", "line 2: '#DIV/0!' is not a number"),
+        ("1 nan\n3 4\n", "not finite"),
+        ("", "no numbers"),
+        ("0,1\n0.5,0.25\n1.5,2\n", "may be a header"),
+        ("# amplitude phase (rad)\n1 0\n1 3\n", "its columns are amplitude, phase"),
+        ("# the modulus and then the angle\n1 0\n1 3\n", "its header reads"),
+        ("1 -3\n2 1\n1 2\n0.5 3\n1 0\n1 -1\n", "may be an amplitude and a phase"),
+        ("0 0.3\n0.5 0.4\n1 0.1\n", "looks like a site index"),
+        ("1+2i,3+4i\n1+2i,3+4i\n5+0i,6+1i\n", "its 3 rows or its 2 columns"),
+        ("7 1+2j\n3 1+2j\n4 1j\n", "column 1 is real and others are complex"),
+    ],
+)
+def test_an_ambiguous_text_gets_a_message(tmp_path, text, cause):
+    (tmp_path / "psi.txt").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        read_states(tmp_path / "psi.txt")
+
+
+def test_real_pairs_are_ambiguous_without_the_number_of_sites(tmp_path):
+    np.save(tmp_path / "psi.npy", PAIRS)
+    with pytest.raises(ValueError, match="ambiguous"):
+        read_states(tmp_path / "psi.npy")
+
+
+def test_simulate_follows_them_and_reports_their_densities(cli, tmp_path):
+    np.savetxt(tmp_path / "psi.txt", PAIRS)
+    result = cli("simulate", "--initial", tmp_path / "psi.txt", "--t-max", 3, "--out", tmp_path)
+    assert f"e = {Lattice(3).energy(PSI) / 3:.7g}\n  a = 2.1875" in result.stdout
+    data = open_ensemble(next(tmp_path.glob("*.nc")))
+    assert np.array_equal(initial_states(data), [PSI])
+    direct = lyapunov_spectrum(Lattice(3), PSI, 3)
+    assert data["peak_density"][0, -1] == pytest.approx(direct.peak_density[-1])
+
+
+STACK = np.array([PSI, 2j * PSI])
+WRITERS = {
+    "series": lambda path: pd.Series(PSI).to_csv(path),
+    "bare series": lambda path: pd.Series(PSI).to_csv(path, index=False),
+    "pairs": lambda path: pd.DataFrame(PAIRS).to_csv(path),
+    "bare pairs": lambda path: pd.DataFrame(PAIRS).to_csv(path, index=False),
+    "frame": lambda path: pd.DataFrame(STACK).to_csv(path),
+    "bare frame": lambda path: pd.DataFrame(STACK).to_csv(path, index=False),
+    "columns": lambda path: pd.DataFrame({"first": PSI, "second": 2j * PSI}).to_csv(path),
+    "savetxt": lambda path: np.savetxt(path, STACK),
+    "npz": lambda path: np.savez(path, psi=STACK, x=np.arange(3), g=2),
+    "npz of parts": lambda path: np.savez(path, imag=PSI.imag, real=PSI.real),
+    "mat": lambda path: savemat(path, {"psi": STACK.T}),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_what_libraries_write_by_default(tmp_path, name):
+    with (tmp_path / "psi").open("wb") as file:
+        WRITERS[name](file)
+    count = 2 if name in ("frame", "bare frame", "columns", "savetxt", "npz", "mat") else 1
+    assert np.array_equal(read_states(tmp_path / "psi", 3), STACK[:count])
+    if name in ("bare series", "bare pairs", "columns", "mat"):
+        with pytest.raises(ValueError, match="give --sites"):
+            read_states(tmp_path / "psi")
+    else:
+        assert np.array_equal(read_states(tmp_path / "psi"), STACK[:count])
+
+
+def test_an_archive_of_two_states_names_them(tmp_path):
+    np.savez(tmp_path / "psi.npz", before=PSI, after=PSI)
+    with pytest.raises(ValueError, match="the arrays before, after"):
+        read_states(tmp_path / "psi.npz")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5\n-1\n2",
+        "0.5, -1, 2",
+        "site;V\n1;0,5\n2;-1\n3;2",
+        ",0\n0,0.5\n1,-1\n2,2",
+        "1 0.5\n2 -1\n3 2",
+    ],
+)
+def test_coefficients(tmp_path, text):
+    (tmp_path / "V.txt").write_text(text)
+    assert list(read_coefficients(tmp_path / "V.txt")) == [0.5, -1, 2]
+
+
+def test_a_symmetric_state_gets_a_warning(cli, tmp_path):
+    np.save(tmp_path / "flat.npy", np.ones(8))
+    result = cli("simulate", "--initial", tmp_path / "flat.npy", "--t-max", 1, "--out", tmp_path)
+    assert "add random noise" in result.stderr

@@ -1,0 +1,55 @@
+import pytest
+
+from dnlse.publishing import bundle
+
+SIMULATE = "simulate --sites 8 --energy 1 --samples 2 --t-max 1"
+
+
+@pytest.mark.parametrize(
+    "command, cause",
+    [
+        ("bok", "did you mean book?"),
+        ("chapter ensembel", "did you mean ensemble?"),
+        ("book --profil quick", "did you mean --profile?"),
+        ("book -p nsites 64", "did you mean n_sites?"),
+        ("chapter sampling -p energy 1", "did you mean energies?"),
+        ("chapter ensemble -p n_samples 2.5", "n_samples must be a whole number"),
+        ("chapter ensemble -p energies -3,1", "outside the reachable range -1 < e < 100"),
+        ("book -p t_max 0", "t_max must be positive"),
+        ("book -p n_sites 1e6", "above the limit"),
+        ("book -p n_samples 1e9", "above the limit"),
+        ("book -p hmc perhaps", "true or false"),
+        ("book -p archive nowhere", "must be a folder with a plan.yml"),
+        (f"book -p runs {bundle.DATA}", "must not be the archive's folder"),
+        ("simulate --sites 8", "needs --energy, --samples, --t-max"),
+        (f"{SIMULATE} --energy 99", "outside the reachable range"),
+        (f"{SIMULATE} --workers 0", "workers must be positive"),
+        (f"{SIMULATE} --plan plan.yml", "leave out the flags"),
+    ],
+)
+def test_bad_input_gets_one_line_before_anything_is_written(cli, tmp_path, command, cause):
+    result = cli(*command.split(), "--out", tmp_path / "out")
+    assert result.returncode == 2
+    (line,) = result.stderr.splitlines()
+    assert cause in line
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_missing_file_is_named(cli, tmp_path):
+    assert "absent.yml: No such file" in cli("book", "-f", tmp_path / "absent.yml").stderr
+
+
+def test_a_build_replaces_nobody_elses_work(cli, tmp_path):
+    (tmp_path / "notebooks").mkdir()
+    assert "was not made by dnlse" in cli("book", "--out", tmp_path).stderr
+    assert "must not lie in" in cli("book", "--out", bundle.DATA / "out").stderr
+
+
+@pytest.mark.parametrize("chapter", bundle.CHAPTERS)
+def test_help_lists_each_parameter_with_meaning_and_default(cli, capsys, chapter):
+    with pytest.raises(SystemExit):
+        cli("chapter", chapter, "--help")
+    lines = {line.split()[0]: line for line in capsys.readouterr().out.splitlines() if line}
+    for name in ("n_sites", "h", "g", "a", "energies", "n_samples", "t_max", "seed"):
+        assert "(default " in lines[name]
+    assert lines["g"].split() == ["g", "nonlinearity", "(default", "2.0)"]
