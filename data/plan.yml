@@ -22,3 +22,34 @@ ensembles:
 
   # The control: the same initial states at e = 2.75, with half the default step.
   - {n_sites: 100, n_samples: 150, t_max: 11200, energies: [2.75], dt: 1/30, folder: control}
+
+  # The open, disordered chain of the chapter "Your own lattice".
+  - folder: disordered
+    n_sites: 100
+    boundary: open
+    potential: disordered/potential.txt
+    n_samples: 150
+    t_max: 11200
+    energies: [2.2, 2.4, 2.6, 2.8, 3, 3.25]
+
+  # Orbits with no tangent vectors, for the lifetime of the tallest breather. The leak of energy
+  # grows with the length of a run, so the long ones take about 0.7 of the default step.
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 32, t_max: 5e4, energies: [2]}
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 32, t_max: 1e5, energies: [2.25]}
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 24, t_max: 5e5, energies: [2.5], dt: 1/18}
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 24, t_max: 1e6, energies: [2.75], dt: 1/20}
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 16, t_max: 2e6, energies: [3], dt: 1/22}
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 16, t_max: 5e6, energies: [3.5], dt: 1/26}
+  - {tangent: false, folder: orbits, n_sites: 100, n_samples: 24, t_max: 5e6, energies: [4], dt: 1/30}
+  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 32, t_max: 5e4, energies: [2.5]}
+  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 32, t_max: 2e5, energies: [3]}
+  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 24, t_max: 5e5, energies: [3.5], dt: 1/22}
+  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 24, t_max: 1e6, energies: [4], dt: 1/25}
+  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 16, t_max: 2e6, energies: [5], dt: 1/28}
+  - {tangent: false, folder: orbits, n_sites: 200, n_samples: 32, t_max: 5e4, energies: [2]}
+  - {tangent: false, folder: orbits, n_sites: 200, n_samples: 32, t_max: 2e5, energies: [2.25]}
+  - {tangent: false, folder: orbits, n_sites: 200, n_samples: 16, t_max: 1e6, energies: [2.5], dt: 1/22}
+  - {tangent: false, folder: orbits, n_sites: 200, n_samples: 16, t_max: 2e6, energies: [2.75], dt: 1/25}
+
+  # Their control: the same states at e = 3.5, with half that step.
+  - {tangent: false, folder: control, n_sites: 100, n_samples: 12, t_max: 5e6, energies: [3.5], dt: 1/52}
