@@ -15,9 +15,13 @@ import loky
 import psutil
 
 from ..inputs import checks
+from ..methods.kernels.jit import announcer
 
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")  # the last is macOS's BLAS
-_ENVIRONMENT = {f"{name}_THREADS": "1" for name in _LIBRARIES} | {"PYTHONSAFEPATH": "1"}
+ENVIRONMENT = {f"{name}_THREADS": "1" for name in _LIBRARIES} | {"PYTHONSAFEPATH": "1"}
+
+# loky takes the memory of numba's compiler for a leak. It then replaces the worker, and loses no job.
+warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
 
 
 def worker_count(workers: int | None) -> int:
@@ -45,7 +49,7 @@ def _follow(pid: int) -> None:
 
 
 def _options() -> dict[str, Any]:
-    return {"initializer": _follow, "initargs": (os.getpid(),), "env": _ENVIRONMENT}
+    return {"initializer": _follow, "initargs": (os.getpid(),), "env": ENVIRONMENT}
 
 
 @contextmanager
@@ -77,6 +81,7 @@ def run_all(function: Callable[..., None], jobs: Sequence[tuple[Any, ...]], work
 
 
 def _noting(function: Callable[[Any], Any], item: Any) -> tuple[Any, list[Warning | str]]:
+    announcer.wanted = False  # it would land on a chapter's page
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", checks.AccuracyWarning)
         return function(item), [warning.message for warning in caught]

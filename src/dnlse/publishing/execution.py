@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+from ..ensembles.processes import ENVIRONMENT
 from .bundle import BuildError
 
 
@@ -34,7 +35,10 @@ def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) ->
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # A kernel named python3 may belong to another environment, so ours is put first.
-    with tempfile.TemporaryDirectory() as scratch, patch.dict(os.environ, JUPYTER_PATH=scratch):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        patch.dict(os.environ, ENVIRONMENT, JUPYTER_PATH=scratch),
+    ):
         write_kernel_spec(Path(scratch) / "kernels" / "python3")
         try:
             executed = papermill.execute_notebook(

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 _STYLE: Any = {
+    "axes.formatter.min_exponent": 2,
     "axes.prop_cycle": cycler(color=_COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
