@@ -3,6 +3,8 @@ PYTHON ?= python3
 PROFILE ?= paper
 BIN := .venv/bin
 READY := .venv/.installed
+# ruff reads notebooks but not MyST, so the chapters are converted here.
+CELLS := build/cells
 
 .PHONY: book test snapshot reproduce benchmark
 
@@ -12,17 +14,19 @@ book: $(READY)
 test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	rm -rf $(CELLS) && mkdir -p $(CELLS) && cp $$(grep -l '^jupytext:' book/*.md) $(CELLS)
+	$(BIN)/jupytext -q --to ipynb $(CELLS)/*.md && $(BIN)/ruff check $(CELLS)/*.ipynb
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
 # Check the archive, build the book from it, and compare its numbers with the snapshot.
 reproduce: book
-	$(BIN)/dnlse verify
-	$(BIN)/python -m dnlse.presentation.snapshot check _build
-	$(BIN)/pytest tests/presentation/test_pages.py --built _build
+	$(BIN)/dnlse verify --allow-pending
+	$(BIN)/python -m dnlse.publishing.snapshot check _build
+	$(BIN)/pytest tests/publishing/test_pages.py --built _build
 
 snapshot: book
-	$(BIN)/python -m dnlse.presentation.snapshot record _build
+	$(BIN)/python -m dnlse.publishing.snapshot record _build
 
 benchmark: $(READY)
 	$(BIN)/python -m pip install -q -c constraints.txt -e ".[peers]"

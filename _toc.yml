@@ -13,6 +13,7 @@ parts:
       - file: book/ensemble
       - file: book/critical-fit
       - file: book/crossover
+      - file: book/your-lattice
   - caption: Reference
     chapters:
       - file: book/rerunning
@@ -21,4 +22,5 @@ parts:
       - file: book/data-format
       - file: book/cluster
       - file: book/performance
+      - file: book/developing
       - file: book/bibliography

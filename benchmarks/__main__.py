@@ -5,15 +5,17 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import accuracy, kernel_parts, rivals, scaling
+from . import accuracy, kernel_parts, release, rivals, scaling
 from .timing import machine
 
 PARTS = {
     "rivals": rivals.report,
     "profile": kernel_parts.report,
     "sizes": scaling.sizes,
+    "uneven": scaling.uneven,
     "workers": scaling.workers,
     "accuracy": accuracy.report,
+    "release": release.report,
 }
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dnlse import Lattice, evolve, lyapunov_spectrum, sample_microcanonical
-from dnlse.experiments.executors import parallel_map
-from dnlse.presentation.page import markdown_table
+from dnlse.ensembles.processes import parallel_map
+from dnlse.publishing import markdown
 
 _ENERGIES, _STATES, _LONG_UP_TO = (-0.5, 1, 2, 2.5, 3, 3.5, 4.5, 6.7), 8, 3.5
 
@@ -25,5 +25,5 @@ def _one_energy(e: float) -> list[str]:
 def report() -> str:
     """The worst case over a few states at each energy."""
     header = ["e", "Step", "Length", "Drift of e", "Drift of a", "Error of S_KS at t = 1000"]
-    table = markdown_table(header, parallel_map(_one_energy, [(e,) for e in _ENERGIES]))
+    table = markdown.table(header, parallel_map(_one_energy, _ENERGIES))
     return f"Each entry is the largest among {_STATES} sampled states.\n\n{table}"

@@ -12,7 +12,7 @@ from dnlse.methods.kernels.orbit import STAGES
 from dnlse.methods.kernels.tangent import carry
 from dnlse.methods.lyapunov import _interval_in_steps
 from dnlse.methods.splitting import Orbit
-from dnlse.presentation.page import markdown_table
+from dnlse.publishing import markdown
 
 from .timing import sgemm_rate, start, timed
 
@@ -73,5 +73,5 @@ def report() -> str:
         ]
         for name, (us, work) in rows.items()
     )
-    table = markdown_table(["Part", "µs per time unit", "GFLOP/s", "Share of sgemm"], lines)
+    table = markdown.table(["Part", "µs per time unit", "GFLOP/s", "Share of sgemm"], lines)
     return f"One core multiplies single-precision matrices at {peak:.0f} GFLOP/s.\n\n{table}"

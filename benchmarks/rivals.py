@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from dnlse import Lattice, lyapunov_spectrum
-from dnlse.methods.baseline import printed_spectrum
 from dnlse.physics.lattice import States
-from dnlse.presentation.page import markdown_table
+from dnlse.publishing import markdown
 
 from . import peers
+from .baseline import printed_spectrum
 from .timing import start, timed
 
 _SPAN = 200.0
@@ -53,4 +53,4 @@ def report() -> str:
         rows.append([name, settings, *figures, f"{entropy:.1f}"])
     header = ["Method", "Settings", "ms per time unit", "Over ours", "Drift of e", "S_KS"]
     absent = [f"\n\n{library} is not installed." for library in _PEERS if not find_spec(library)]
-    return markdown_table(header, rows) + "".join(absent)
+    return markdown.table(header, rows) + "".join(absent)

@@ -230,7 +230,7 @@ ours:
     says: The decay law can be carried a decade ahead with no bias
     measure: the mean of ln(forecast / measured D) over the long runs
     chapter: crossover
-    figure: fig-forecast
+    figure: fig-longest
     rule: number
     given: {value: 0, error: 0.1}
   size_independence:

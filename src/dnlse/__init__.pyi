@@ -7,6 +7,7 @@ from .inference.fit import fit_decay as fit_decay
 from .inference.green_kubo import measure_memory as measure_memory
 from .inference.relaxation import relaxation_time as relaxation_time
 from .inference.scaling_law import fit_scaling as fit_scaling
+from .inference.stall_law import fit_stall as fit_stall
 from .inference.synthetic import SyntheticEnsemble as SyntheticEnsemble
 from .inference.variance import decay_slope as decay_slope
 from .inference.variance import spread as spread
