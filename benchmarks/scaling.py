@@ -1,4 +1,4 @@
-"""How the cost grows with the size and the unevenness of the lattice, and falls with the workers."""
+"""How the cost grows with the size and unevenness of the lattice, and falls with the workers."""
 
 import re
 from functools import partial

@@ -30,7 +30,7 @@ main:
     given: {value: $E_ONSET, rounding: 0.025, error: 0.1}
   continuous:
     says: The plateau rises continuously from zero
-    measure: the largest step of the fitted D∞ between neighbouring energies
+    measure: the largest step of the final D between neighbouring energies
     chapter: critical-fit
     figure: fig-plateau
     rule: no_jump
@@ -244,11 +244,11 @@ ours:
     says: The tallest breather predicts the onset on a ring twice as large as any before
     measure: the predicted onset
     chapter: crossover
-    figure: fig-tests
+    figure: fig-onset
     rule: prediction
   predicted_time:
     says: It predicts the final slope of ln D in a longer run at a higher energy
     measure: the predicted slope
     chapter: crossover
-    figure: fig-tests
+    figure: fig-onset
     rule: prediction

@@ -19,7 +19,8 @@ LATTICES = {1: Lattice(4), 2: Lattice(4, [1, 0.5, -1], [2, 1, 2, 3], [0, 0.25, 0
 def test_every_format_version_opens_whole(version):
     data = open_ensemble(FORMATS / f"version{version}.nc")
     assert data.format_version == version
-    assert {"sample": 2, "time": 26, "index": 8, "site": 4}.items() <= dict(data.sizes).items()
+    assert {"sample": 2, "index": 8, "site": 4}.items() <= dict(data.sizes).items()
+    assert data.sizes["time"] == {1: 26, 2: 36}[version]
     assert netcdf.lattice_of(data) == LATTICES[version]
     assert LATTICES[version].energy(netcdf.initial_states(data)) == pytest.approx([6, 6])
     assert data["exponents"][:, :4].sum("index").values == pytest.approx(data["ks_entropy"][:, -1])

@@ -34,7 +34,10 @@ def test_its_errors_cover_the_truth_and_are_not_much_too_wide():
     rng, onset = np.random.default_rng(0), 5 * (14000 / 100) ** (1 / 8)
     laws = [noisy_law(rng) for _ in range(12)]
     pulls = [
-        [x.height(1e5).sigmas_from(onset), x.slope(Estimate(12, 0), 1e6).sigmas_from(slope(12, 1e6))]
+        [
+            x.height(1e5).sigmas_from(onset),
+            x.slope(Estimate(12, 0), 1e6).sigmas_from(slope(12, 1e6)),
+        ]
         for x in laws
     ]
     assert 0.3 < np.sqrt(np.mean(np.square(pulls))) < 1.3

@@ -120,7 +120,8 @@ def test_an_uneven_lattice_against_dop853_and_finite_differences(uneven, n, boun
 
 
 def test_a_ring_cut_in_two_is_its_halves(uneven):
-    (left, p), (right, q) = uneven(31, "open", 1), uneven(34, "open", 2)
+    # After an even number of sites, the same bonds are the even ones, so even the errors agree.
+    (left, p), (right, q) = uneven(32, "open", 1), uneven(33, "open", 2)
     both = [
         np.concatenate([getattr(x, name) for x in (left, right)]) for name in ("g", "potential")
     ]

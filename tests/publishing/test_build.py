@@ -5,11 +5,13 @@ import subprocess
 import sys
 
 import pytest
+from matplotlib.image import imread
 
 from dnlse.publishing import bundle
 
 pytestmark = pytest.mark.book
 
+DRAWING = "from dnlse.page import figure\nwith figure(height=2) as ax:\n    ax.set_xlabel('é_')"
 FAULTS = {
     "cell": ("```{code-cell} ipython3\n1 / 0\n```", "ZeroDivisionError"),
     "warning": ("See {misspelt}`this`.", "misspelt"),
@@ -54,3 +56,28 @@ def test_so_it_does_with_plain_jupyter_book(small_book, fault, cause):
         result = subprocess.run(command, capture_output=True, text=True)
         assert result.returncode != 0
         assert cause in result.stderr
+
+
+@pytest.mark.parametrize("out", ["run[1]{2}", "~/mine"])
+def test_a_users_folders_and_settings_do_not_disturb_the_build(
+    cli, small_book, tmp_path, monkeypatch, out
+):
+    small_book(f"```{{code-cell}} ipython3\n{DRAWING}\n```")
+    (tmp_path / "random.py").write_text("raise SystemExit('the wrong random')")
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\nsavefig.dpi: 10\nfont.size: 40")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
+    result = cli("chapter", "sampling", "--out", out)
+    assert result.returncode == 0, result.stderr
+    assert "sampling       100%" in result.stderr
+    (picture,) = (tmp_path / out.removeprefix("~/") / "html" / "_images").iterdir()
+    assert imread(picture).shape[:2] == (280, 910)
+
+
+def test_a_killed_kernel_gets_one_line_with_the_remedy(cli, small_book, tmp_path):
+    small_book("```{code-cell} ipython3\nimport os\nos.kill(os.getpid(), 9)\n```")
+    result = cli("chapter", "sampling", "--out", tmp_path / "out")
+    assert result.returncode == 1
+    assert "Traceback" not in result.stderr
+    assert "died, perhaps for want of memory" in result.stderr.splitlines()[-1]

@@ -8,7 +8,7 @@ from urllib.request import url2pathname
 
 import pytest
 
-from dnlse.publishing import bundle
+from dnlse.publishing import bundle, scorecard
 
 pytestmark = [pytest.mark.book, pytest.mark.xdist_group("book")]
 
@@ -27,6 +27,14 @@ PROSE = """() => {
 }"""
 TYPESET = """() => [...document.querySelectorAll(".math")].every(
     node => node.querySelector("mjx-container"))"""
+
+# Lines of code, folded ones too, that wrap or need scrolling.
+TOO_WIDE = """() => {
+    document.querySelectorAll("details").forEach(node => { node.open = true; });
+    return [...document.querySelectorAll(".cell_input pre")]
+        .filter(x => x.scrollWidth > x.clientWidth || getComputedStyle(x).whiteSpace != "pre")
+        .map(x => x.textContent.split("\\n").sort((a, b) => b.length - a.length)[0]);
+}"""
 
 
 def target_exists(link):
@@ -52,6 +60,7 @@ def test_a_page_is_whole_on_a_desktop_and_on_a_phone(browser, built, name):
         assert all(page.eval_on_selector_all("img", "all => all.map(x => x.naturalWidth)"))
         links = set(page.eval_on_selector_all("a[href]", "all => all.map(x => x.href)"))
         assert [x for x in links if x.startswith("file:") and not target_exists(x)] == []
+        assert page.evaluate(TOO_WIDE) == []
         for width in (1400, 375):
             page.set_viewport_size({"width": width, "height": 900})
             page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
@@ -63,3 +72,13 @@ def test_a_page_is_whole_on_a_desktop_and_on_a_phone(browser, built, name):
             cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
             assert any("parameters" in cell["metadata"].get("tags", []) for cell in cells)
             assert page.locator("figure img").count() > 0
+
+
+@pytest.mark.parametrize("chapter", bundle.CHAPTERS)
+def test_no_sentence_steps_aside_and_no_part_is_missing_at_the_papers_parameters(built, chapter):
+    notes = scorecard.notes(built / "notebooks" / f"{chapter}.ipynb")
+    if not any(note.get("comparable") for note in notes):
+        pytest.skip("this is a small run")
+    assert [note["withheld"] for note in notes if "withheld" in note] == []
+    html = (built / "html" / f"{chapter}.html").read_text(encoding="utf-8")
+    assert not re.findall("Too few data|<strong>Caution", html)

@@ -19,7 +19,7 @@ def test_only_the_papers_lattice_at_full_size_is_comparable(chapter):
 def test_the_default_energies_are_reachable_on_any_lattice(chapter, given):
     run = Parameters(chapter, given)
     low, high = energy_range(run.lattice, run.a)
-    assert low < run.energies[0] < run.energies[-1] < high
+    assert low < run.energies()[0] < run.energies()[-1] < high
 
 
 def test_the_default_ensembles_are_those_of_the_archive():

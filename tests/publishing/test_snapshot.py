@@ -3,7 +3,8 @@ import re
 
 import pytest
 
-from dnlse.publishing import bundle, claims
+from dnlse.publishing import bundle
+from dnlse.publishing.claims import claims
 from dnlse.publishing.snapshot import SNAPSHOT, movements
 
 
@@ -25,7 +26,7 @@ def test_a_moved_vague_or_missing_number_fails(now):
 def test_the_snapshot_is_of_the_paper_profile_and_has_every_claim():
     snapshot = json.loads(SNAPSHOT.read_text(encoding="utf-8"))
     assert snapshot["comparable"]
-    assert [row["id"] for row in snapshot["rows"]] == list(claims.CLAIMS)
+    assert [row["id"] for row in snapshot["rows"]] == list(claims())
 
 
 def test_the_readme_quotes_only_estimates_that_the_snapshot_holds():
@@ -35,7 +36,14 @@ def test_the_readme_quotes_only_estimates_that_the_snapshot_holds():
     )
     quoted, built = (
         set(re.findall(r"[\d.]*\d ± [\d.]*\d", text))
-        for text in (readme, " ".join(json.loads(snapshot)["findings"]))
+        for text in (readme, " ".join(" ".join(json.loads(snapshot)["findings"]).split()))
     )
     assert quoted
     assert quoted <= built
+
+
+def test_the_readme_gives_the_snapshots_verdict_on_every_main_claim():
+    readme = (bundle.ROOT / "README.md").read_text(encoding="utf-8")
+    rows = json.loads(SNAPSHOT.read_text(encoding="utf-8"))["rows"]
+    main = [(x["paper"].replace("*", "\\*"), x["verdict"]) for x in rows if x["kind"] == "main"]
+    assert re.findall(r"^\| (.+) \| (reproduced|differs|undecided) \|$", readme, re.M) == main

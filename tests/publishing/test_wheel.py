@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from dnlse.publishing import bundle, claims
+from dnlse.publishing import bundle
+from dnlse.publishing.claims import claims
 
 pytestmark = [pytest.mark.book, pytest.mark.xdist_group("book")]
 
@@ -22,7 +23,7 @@ def test_the_wheel_carries_the_archive(wheel_build):
 def test_a_small_run_says_so_and_judges_nothing(wheel_build):
     out = wheel_build[0]
     rows = json.loads((out / "results.json").read_text(encoding="utf-8"))["rows"]
-    assert [row["id"] for row in rows] == list(claims.CLAIMS)
+    assert [row["id"] for row in rows] == list(claims())
     assert {row["verdict"] for row in rows} == {"not comparable"}
     assert sum(row["value"] is not None for row in rows) > 0.8 * len(rows)
     for page in ("index", *bundle.CHAPTERS):

@@ -20,7 +20,7 @@ from ..methods.kernels.jit import announcer
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")  # the last is macOS's BLAS
 ENVIRONMENT = {f"{name}_THREADS": "1" for name in _LIBRARIES} | {"PYTHONSAFEPATH": "1"}
 
-# loky takes the memory of numba's compiler for a leak. It then replaces the worker, and loses no job.
+# loky takes the memory of numba's compiler for a leak. It replaces the worker, and loses no job.
 warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
 
 

@@ -82,7 +82,9 @@ def fit_stall(
             heights, slope, error = _columns(timed)
             moved = slope + shake * rng.normal(0, error, (shake.size, slope.size))
             law = -0.5 / (1 + np.exp(ln_tau(heights) - trials[:, None, None]))
-            found.append((length, trials[(((law - moved) / error) ** 2).sum(axis=2).argmin(axis=0)]))
+            found.append(
+                (length, trials[(((law - moved) / error) ** 2).sum(axis=2).argmin(axis=0)])
+            )
     require(len(found), 3, "curves of slopes")
     require(len({length for length, _ in found}), 2, "lengths of run")
     ln_length, each = np.log([x[0] for x in found]), np.array([x[1] for x in found]).T

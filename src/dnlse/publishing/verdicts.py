@@ -60,12 +60,13 @@ def curve(ours: Estimate, gaps: Sequence[Sequence[Estimate]], allowed: float) ->
     return _decide(not missed[0] and max(x.error for x in gaps[0]) < 0.25, all(missed))
 
 
-def no_jump(ours: Estimate, plateaus: Sequence[Estimate]) -> str:
-    """Differs if one step between neighbouring energies holds over half of the highest D∞, by three
-    errors. Else reproduced if two energies lie over two errors from both zero and that highest."""
-    top = max(plateaus, key=lambda x: x.value)
-    jump = any((high - low).sigmas_from(top.value / 2) > 3 for low, high in pairwise(plateaus))
-    between = [x for x in plateaus if x.sigmas_from(0) > 2 and top.sigmas_from(x) > 2]
+def no_jump(ours: Estimate, spreads: Sequence[Estimate]) -> str:
+    """A jump of D∞ would show in the final D, which has smaller errors. Differs if one step holds
+    over half of its highest value, by three errors. Else reproduced if two energies lie between a
+    quarter and three quarters of that, by two errors."""
+    top = max(x.value for x in spreads)
+    jump = any((high - low).sigmas_from(top / 2) > 3 for low, high in pairwise(spreads))
+    between = [x for x in spreads if abs(x.value - top / 2) + 2 * x.error < top / 4]
     return _decide(len(between) >= 2, jump)
 
 

@@ -20,7 +20,7 @@ import platformdirs
 from numba.core import event
 
 _OUTER: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_HELPER = _OUTER | {"no_cpython_wrapper": True}
+_HELPER: dict[str, Any] = _OUTER | {"no_cpython_wrapper": True}
 
 
 @cache
