@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from dnlse.publishing import bundle
@@ -53,3 +54,14 @@ def test_help_lists_each_parameter_with_meaning_and_default(cli, capsys, chapter
     for name in ("n_sites", "h", "g", "a", "energies", "n_samples", "t_max", "seed"):
         assert "(default " in lines[name]
     assert lines["g"].split() == ["g", "nonlinearity", "(default", "2.0)"]
+
+
+def test_a_run_from_ones_own_states_has_a_picture(cli, tmp_path):
+    np.save(tmp_path / "own.npy", np.random.default_rng(0).normal(size=(4, 12)).view(complex))
+    own = "--initial", tmp_path / "own.npy", "--t-max", 20, "--workers", 1
+    assert cli("simulate", *own, "--out", tmp_path).returncode == 0
+    (run,), orbits = tmp_path.glob("*.nc"), next(bundle.DATA.glob("orbits/*.nc"))
+    assert cli("plot", run, orbits, "--out", tmp_path / "run.svg").returncode == 0
+    drawn = (tmp_path / "run.svg").read_text(encoding="utf-8")
+    assert all(x in drawn for x in ("4 states", orbits.stem, "$t^{-1/2}$", r"\lambda_i"))
+    assert "a format such as .png" in cli("plot", run, "--out", tmp_path / "run").stderr

@@ -145,3 +145,12 @@ def test_a_symmetric_state_gets_a_warning(cli, tmp_path):
     np.save(tmp_path / "flat.npy", np.ones(8))
     result = cli("simulate", "--initial", tmp_path / "flat.npy", "--t-max", 1, "--out", tmp_path)
     assert "add random noise" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "text, cell", [("psi\nn/a\n1+2j\n3+4j", "n/a"), ("real,imag\n,2\n3,4\n5,6", "")]
+)
+def test_a_gap_in_the_first_row_is_not_taken_for_a_title(tmp_path, text, cell):
+    (tmp_path / "s.csv").write_text(text)
+    with pytest.raises(ValueError, match=f"line 2: '{cell}' is not a number"):
+        read_states(tmp_path / "s.csv")

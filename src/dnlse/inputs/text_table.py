@@ -10,6 +10,7 @@ _PART = r"(?:\d+\.?\d*|\.\d+)(?:[edf][+-]?\d+)?"
 _PAIR = re.compile(rf"\( *([+-]?{_PART}) *, *([+-]?{_PART}) *\)", re.I)  # of Fortran and Octave
 _SPACED = re.compile(rf"(?<=[\d.]) *([+-]) *({_PART}) ?\*?(im|i|j)\b", re.I)
 _FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_NO_TITLE = re.compile(r"n/?a|null|missing|[^\x00-\x7f]*[０-９][^\x00-\x7f]*", re.I)
 _WORDS = re.compile(r'"[^"]*[^\W\d_]{3}[^"]*"|[^\W\d_]{3}[^,;\t|]*')
 
 
@@ -66,7 +67,8 @@ def _split(text: str) -> tuple[list[str], dict[int, list[str]], str | None]:
         cells = _cells(bare[k], delimiter)
         numbered = cells[:1] == [""] and _counts_up(cells[1:])
         # A slip in the first row is not a title, so one number among two cells makes it data.
-        if cells and (rows or (any(_number(x) is not None for x in cells[:2]) and not numbered)):
+        data = any(_number(x) is not None or _NO_TITLE.fullmatch(x) for x in cells[:2])
+        if cells and (rows or (data and not numbered)):
             rows[k] = cells
         elif not rows:
             above.append(line.lower())
@@ -102,7 +104,8 @@ def read_table(text: str) -> Table:
     for row, column in zip(*np.nonzero(~numeric[:, kept]), strict=True):
         line, cell = list(rows)[row], grid[row][kept[column]]
         lacks = f"line {line} has {len(rows[line])} columns, where another has {kept[-1] + 1}"
-        raise ValueError(f"line {line}: {cell!r} is not a number" if cell else lacks)
+        short = len(rows[line]) <= kept[column]
+        raise ValueError(lacks if short else f"line {line}: {cell!r} is not a number")
     cells = np.array(grid)[:, kept]
     commas = [cell for cell in cells.flat if "," in cell]
     if commas and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in commas):
