@@ -1,4 +1,5 @@
 import ast
+import os
 from pathlib import Path
 
 import dnlse
@@ -43,3 +44,14 @@ def test_the_manual_covers_every_public_name():
     manual = (Path(__file__).parents[1] / "book" / "api.md").read_text(encoding="utf-8")
     assert [name for name in dnlse.__all__ if f"dnlse.{name}\n" not in manual] == ["__version__"]
     assert all(f"dnlse.page.{name}\n" in manual for name in page.__all__)
+
+
+def test_compiling_is_announced_and_happens_once(python, tmp_path):
+    code = (
+        "import sys, dnlse; sys.stderr = sys.stdout; ring = dnlse.Lattice(4); "
+        "dnlse.evolve(ring, dnlse.sample_microcanonical(ring, 1).states[0], 1)"
+    )
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (python(code, env=env) for _ in range(2))
+    assert first.count("compiling kernels") == 1
+    assert second == ""

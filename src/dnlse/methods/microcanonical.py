@@ -69,9 +69,10 @@ def _chain(
 
     def walk_and_leap(x: Floats, *how: Any) -> None:
         *rest, thin, out, work, _ = how
+        # A batch of leaps is as exact as one, and a longer one spares calls.
+        batches = np.diff([*range(0, thin, 32), thin]).tolist()
         for record in range(len(out)):
-            # A batch of leaps is as exact as one, and a longer one spares calls.
-            for steps in np.diff([*range(0, thin, 32), thin]).tolist():
+            for steps in batches:
                 leap(x, n * e, unit, table, rng.random((-(-steps // _STEPS_PER_LEAP), 4)))
                 lattice_walk(x, *rest, steps, out[record : record + 1], work, rng)
 

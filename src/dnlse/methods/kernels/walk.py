@@ -224,4 +224,20 @@ def _energy_and_norm(x: Any, params: Any, values: Any, gradients: Any) -> None:
     values[1] = _dot(psi, psi, d) / norm - 1
 
 
-lattice_walk = kernel(specialise(_energy_and_norm))
+_lattice_walk = helper(specialise(_energy_and_norm))
+
+
+@kernel
+def lattice_walk(
+    x: Any,
+    params: Any,
+    scale: float,
+    powers: Any,
+    counted: Any,
+    thin: int,
+    out: Any,
+    w: Work,
+    rng: Any,
+) -> None:
+    """The lattice's chain. numba never finds a closure in its cache, and this wrapper is none."""
+    _lattice_walk(x, params, scale, powers, counted, thin, out, w, rng)
