@@ -15,7 +15,7 @@ from typing import Any
 
 import xarray as xr
 from IPython import get_ipython
-from IPython.display import Image, Markdown, clear_output, display
+from IPython.display import Image, display
 
 from .ensembles import netcdf, processes
 from .inference.estimates import Estimate, TooFewData
@@ -23,7 +23,7 @@ from .inputs.checks import AccuracyWarning
 from .methods.kernels.jit import announcer
 from .physics.lattice import Lattice
 from .publishing import markdown, paper, style, verdicts
-from .publishing.cells import Guard
+from .publishing.cells import Guard, Status
 from .publishing.claims import claims
 from .publishing.parameters import Parameters, defaults
 
@@ -31,7 +31,7 @@ __all__ = ["Page", "figure", "need", "paper", "parallel", "points", "say", "tabl
 
 
 def _write(text: str, **metadata: Any) -> None:
-    display(Markdown(markdown.typeset(text)), metadata={"dnlse": metadata})
+    display({"text/markdown": markdown.typeset(text)}, raw=True, metadata={"dnlse": metadata})
 
 
 def say(text: str, when: object = True, lead: bool = False) -> None:
@@ -134,9 +134,8 @@ class Page:
         self, lattice: Lattice | None = None, energies: Sequence[float] | None = None
     ) -> dict[float, xr.Dataset]:
         """An ensemble for each energy: from the archive, from an earlier run, or simulated now."""
-        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-            found = self._run.gather(self._run.recipes(lattice, energies), sys.stderr)
-        clear_output()  # of the progress bar, and so the cautions come after it
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning), Status() as log:
+            found = self._run.gather(self._run.recipes(lattice, energies), log)
         for data in found:
             for problem in netcdf.shortcomings(data):
                 _show_warning(f"at e = {data.e:g}, {problem}", AccuracyWarning)

@@ -15,7 +15,7 @@ pytestmark = [pytest.mark.book, pytest.mark.xdist_group("book")]
 PAGES = sorted(path.stem for path in bundle.BOOK.glob("*.md"))
 DEBRIS = re.compile(
     r"\$|\\[a-zA-Z(\[]|\bnan\b|\binf\b|np\.float|array\(|\?\?\?|\{\w+\}`|\*\*|Warning:|%\||it/s"
-    r"|Traceback|^\s*±|\(\s*\)\.|object at 0x",
+    r"|Traceback|^\s*±|\(\s*\)\.|object at 0x|object>",
     re.MULTILINE,
 )
 # The text of the page, without the code and the typeset mathematics.

@@ -1,14 +1,17 @@
-"""The one mechanism by which a chapter survives too few data, with no trace in its cells.
+"""What happens round a chapter's cells, with no trace in them.
 
 Every cell runs inside a guard. If an analysis raises `TooFewData`, the cell ends with a note, and
 the names that it would have set are missing. A later cell that needs one ends in the same way.
 """
 
 import ast
+import io
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from IPython.display import DisplayHandle
 
 from ..inference.estimates import TooFewData
 
@@ -66,3 +69,21 @@ class Guard(ast.NodeTransformer):
             if reason != self._last:
                 self._note(reason)
             self._last = reason
+
+
+class Status(io.StringIO):
+    """A log that shows its latest line under the running cell, and leaves nothing when closed."""
+
+    _handle: DisplayHandle | None = None
+
+    def write(self, text: str) -> int:
+        if line := text.strip():
+            show = self._handle.update if self._handle else None
+            self._handle = self._handle or DisplayHandle()
+            (show or self._handle.display)({"text/plain": line}, raw=True)
+        return len(text)
+
+    def close(self) -> None:
+        if self._handle:
+            self._handle.update({"text/markdown": ""}, raw=True)
+        self._handle = None

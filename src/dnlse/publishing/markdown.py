@@ -19,12 +19,15 @@ def _round_number(found: re.Match[str]) -> str:
 
 
 def typeset(text: str) -> str:
-    """Outside mathematics: true minus signs, 10⁶ for 1e+06, and no break before ± or %."""
+    """Outside mathematics: true minus signs, 10⁶ for 1e+06, and no break before ± or %.
+
+    MyST would take a line that begins with % for a comment.
+    """
 
     def prose(part: str) -> str:
         part = re.sub(r"(?<![\w.])(\d(\.\d+)?e[+-]\d\d|[1-9]0{5,})(?!\w|\.\d)", _round_number, part)
         part = re.sub(r"(?<=[\s(])-(?=\d)", "−", part)
-        return re.sub(r" (?=[±%])|(?<=±) ", "\N{NO-BREAK SPACE}", part)
+        return re.sub(r"\s+(?=[±%])|(?<=±)\s+|(?<=\d)(?=%)", "\N{NO-BREAK SPACE}", part)
 
     return "".join(
         x if k % 2 else prose(x) for k, x in enumerate(re.split(r"(\$[^$]*\$|`[^`]*`)", text))

@@ -64,7 +64,7 @@ def collect(notebooks: dict[str, Path]) -> Results:
 
 
 def _badge(row: dict[str, Any]) -> str:
-    return f"{{bdg-{_BADGES.get(row['verdict'], 'secondary')}}}`{row['verdict']}`"
+    return f"{{bdg-{_BADGES.get(row['verdict'], 'muted')}}}`{row['verdict']}`"
 
 
 def _link(row: dict[str, Any]) -> str:
