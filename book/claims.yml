@@ -138,7 +138,7 @@ supporting:
     rule: counted
   near_zero:
     says: Breathers add exponents near zero
-    measure: exponents under 1 % of the largest, highest energy minus T = ∞
+    measure: exponents under 1 % of the largest at any energy, highest energy minus T = ∞
     chapter: lyapunov
     figure: fig-spectra
     rule: above
