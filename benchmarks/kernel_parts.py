@@ -9,8 +9,7 @@ from dnlse import lyapunov_spectrum
 from dnlse.methods.frame import Frame, lagrangian_basis
 from dnlse.methods.kernels.matrix import apply_band, orthonormalise
 from dnlse.methods.kernels.orbit import STAGES
-from dnlse.methods.kernels.tangent import carry
-from dnlse.methods.lyapunov import _interval_in_steps
+from dnlse.methods.kernels.tangent import WIDTH, carry
 from dnlse.methods.splitting import Orbit
 from dnlse.publishing import markdown
 
@@ -21,10 +20,10 @@ _FLOPS_PER_SITE = 6 + 3 * 4  # of one probe in one stage: a 2 × 2 matrix, and t
 
 
 @numba.njit(error_model="numpy")
-def _probes(w: Any, orbit: Any, scheme: Any, window: int) -> None:
+def _probes(w: Any, orbit: Any, scheme: Any, turns: Any, window: int) -> None:
     for _ in range(_CALLS):
         w.probes.fill(1)
-        carry(w.probes, orbit, w.jac, scheme, window)
+        carry(w.probes, WIDTH, orbit, w.jac, scheme, turns, window)
 
 
 @numba.njit(error_model="numpy")
@@ -51,16 +50,18 @@ def report() -> str:
         return 1e6 * timed(lambda: function(*arguments))[0]
 
     alone = microseconds(orbit.advance, orbit.dt, _CALLS * window) / _CALLS
-    both = microseconds(_probes, w, orbit.rows, orbit.scheme(orbit.dt), window) / _CALLS
+    scheme, turns = orbit.scheme(orbit.dt)
+    turns = turns.astype(np.float32, order="C")
+    both = microseconds(_probes, w, orbit.rows, scheme, turns, window) / _CALLS
     parts = {  # microseconds and operations in one call, and steps between two calls
         "orbit, in float64": (alone, 0, window),
-        "probe vectors": (both - alone, _FLOPS_PER_SITE * STAGES * n * 32 * window, window),
+        "probe vectors": (both - alone, _FLOPS_PER_SITE * STAGES * n * WIDTH * window, window),
         "band times frame": (
             microseconds(_band, w) / _CALLS,
             8 * w.runs[:, 2::3].sum() * n,
             window,
         ),
-        "QR": (microseconds(_qr, w) / _CALLS, 4 * n**3, _interval_in_steps(frame, None)),
+        "QR": (microseconds(_qr, w) / _CALLS, 4 * n**3, frame.interval()),
     }
     rows = {name: np.array(cost) * steps / every for name, (*cost, every) in parts.items()}
     whole = microseconds(lyapunov_spectrum, lattice, psi, _SPAN) / _SPAN
