@@ -28,12 +28,14 @@ def disagreement(first, second):
     return np.abs(np.array(ranks) - 0.5).max() / error
 
 
-def test_the_jump_samples_a_known_density():
+@pytest.mark.parametrize("constant", [0, -1e4])
+def test_the_jump_samples_a_known_density(constant):
     def banana(x):  # x0 is normal, and so is x1 − x0²
         return -(x[:, 0] ** 2 + (x[:, 1] - x[:, 0] ** 2) ** 2 + (x[:, 2:] ** 2).sum(axis=1)) / 2
 
     known = SimpleNamespace(
-        log_density=banana, likely_points=lambda n, rng: rng.normal(size=(n, 5))
+        log_density=lambda x: banana(x) + constant,
+        likely_points=lambda n, rng: rng.normal(size=(n, 5)),
     )
     runs = [chains.run_emcee(known, np.random.default_rng(seed), 4800)[0] for seed in range(6)]
     x = np.concatenate([run.reshape(-1, 5) for run in runs])
@@ -42,7 +44,7 @@ def test_the_jump_samples_a_known_density():
     assert x.std(axis=0) == pytest.approx(np.ones(5), abs=0.035)
 
 
-@pytest.mark.parametrize("calls", [50, 6000], ids=["in the warm-up", "among the draws"])
+@pytest.mark.parametrize("calls", [50, 20000], ids=["in the warm-up", "among the draws"])
 def test_ctrl_c_interrupts_hamiltonian_monte_carlo(monkeypatch, calls):
     gradient, count = Posterior.gradient, itertools.count()
 

@@ -1,7 +1,6 @@
 """Two independent ways to sample a `Posterior`, and one check of their convergence."""
 
 import logging
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +12,9 @@ from ..inputs.checks import Floats
 from .posterior import Posterior
 
 MAX_R_HAT, MIN_EFFECTIVE_SIZE = 1.05, 400
-_WALKERS, _BURN_IN, _KERNELS, _TRIES = 32, 30, 48, 10  # of emcee
-_WARM_UP, _BLOCK = 300, 250  # of Hamiltonian Monte Carlo
+_WALKERS, _BURN_IN = 32, 30  # of emcee
+_KERNELS, _FREEDOM, _TRIES, _BATCH = 48, 5, 10, 3  # of its jump
+_WARM_UP, _BLOCK, _LEAPS = 300, 250, 8  # of Hamiltonian Monte Carlo
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Convergence:
         return [problem for problem, holds in found.items() if holds]
 
 
-def _jump(posterior: Posterior, history: Floats, rng: np.random.Generator) -> emcee.moves.Move:
+class _Jump(emcee.moves.Move):
     """A multiple-try independence move, from a mixture of heavy-tailed kernels over ``history``.
 
     The posterior is a set of thin, bent ridges, one for each term that can carry the decay. A
@@ -57,55 +57,57 @@ def _jump(posterior: Posterior, history: Floats, rng: np.random.Generator) -> em
     kernel has the shape of its own neighbourhood. No try depends on where its walker is, so those
     of many steps are drawn and weighed at once.
     """
-    d, freedom = history.shape[1], 5
-    centres, scaled = (
-        rng.choice(len(history), _KERNELS, replace=False),
-        history / history.std(axis=0),
-    )
-    distances = (scaled**2).sum(axis=1) - 2 * scaled[centres] @ scaled.T
-    neighbours = history[np.argpartition(distances, near := len(history) // 8)[:, :near]]
-    middles = neighbours.mean(axis=1)
-    neighbours -= middles[:, None]
-    shapes = neighbours.swapaxes(1, 2) @ neighbours / near
-    roots = np.linalg.cholesky(0.7 * shapes + 1e-4 * np.diag(history.var(axis=0)))
-    middles = (middles + history[centres]) / 2
-    inverses, heights = np.linalg.inv(roots), 1 / np.linalg.det(roots)
-    # Each kernel's squared distance is a quadratic form in (x, 1), so one product gives them all.
-    whiten = np.concatenate([inverses, -inverses @ middles[:, :, None]], axis=2)
-    forms = np.einsum("kij,kil->kjl", whiten, whiten).reshape(_KERNELS, -1)
 
-    def log_density(x: Floats) -> Floats:
-        y = np.vstack([x.T, np.ones(len(x))])
-        closeness = freedom / (freedom + forms @ (y[:, None] * y).reshape(-1, len(x)))
-        return np.log(heights @ math.prod([closeness] * ((freedom + d) // 2 - 1), start=closeness))
+    def __init__(self, posterior: Posterior, history: Floats, rng: np.random.Generator) -> None:
+        centres = rng.choice(len(history), _KERNELS, replace=False)
+        scaled, near = history / history.std(axis=0), len(history) // 8
+        distances = (scaled**2).sum(axis=1) - 2 * scaled[centres] @ scaled.T
+        neighbours = history[np.argpartition(distances, near)[:, :near]]
+        middles = neighbours.mean(axis=1)
+        neighbours -= middles[:, None]
+        shapes = neighbours.swapaxes(1, 2) @ neighbours / near
+        roots = np.linalg.cholesky(0.7 * shapes + 1e-4 * np.diag(history.var(axis=0)))
+        middles = (middles + history[centres]) / 2
+        inverses, self._heights = np.linalg.inv(roots), 1 / np.linalg.det(roots)
+        # Each kernel's squared distance is a quadratic form in (x, 1), so one product gives all.
+        whiten = np.concatenate([inverses, -inverses @ middles[:, :, None]], axis=2)
+        self._forms = np.einsum("kij,kil->kjl", whiten, whiten).reshape(_KERNELS, -1) / _FREEDOM
+        self._forms[:, -1] += 1
+        self._top = posterior.log_density(history[centres]).max()  # keeps the weights in range
+        self._supply = self._tries(posterior, middles, roots, rng)
 
-    def tries() -> Iterator[tuple[Floats, Floats, Floats]]:
-        """For each step and walker: a try chosen by weight, ln(Σw / posterior), ln Σ others."""
+    def _weights(self, x: Floats, log_posterior: Floats) -> Floats:
+        """The posterior over the mixture, whose kernels fall as the fifth power of their forms."""
+        y = np.ones((x.shape[1] + 1, len(x)))
+        y[:-1] = x.T
+        closeness = 1 / (self._forms @ (y[:, None] * y).reshape(-1, len(x)))
+        closeness *= np.square(np.square(closeness))  # (_FREEDOM + 5 dimensions) / 2
+        return np.exp(np.minimum(log_posterior - self._top, 300)) / (self._heights @ closeness)
+
+    def _tries(
+        self, posterior: Posterior, middles: Floats, roots: Floats, rng: np.random.Generator
+    ) -> Iterator[tuple[Floats, ...]]:
+        """For each step and walker: a try chosen by weight, its posterior, Σw, and Σ the others."""
+        rows = np.arange(_BATCH * _WALKERS)
         while True:
-            k = rng.integers(_KERNELS, size=4 * _WALKERS * _TRIES)
-            step = np.einsum("nij,nj->ni", roots[k], rng.standard_normal((k.size, d)))
-            x = middles[k] + step * np.sqrt(freedom / rng.chisquare(freedom, (k.size, 1)))
-            target = np.maximum(posterior.log_density(x), -1e6)
-            weights = (target - log_density(x)).reshape(-1, _TRIES)
-            best = (weights + rng.gumbel(size=weights.shape)).argmax(axis=1)
-            chosen, every = (
-                best + _TRIES * np.arange(best.size),
-                np.logaddexp.reduce(weights, axis=1),
-            )
-            weights.flat[chosen] = -np.inf
-            found = x[chosen], every - target[chosen], np.logaddexp.reduce(weights, axis=1)
-            yield from zip(
-                *(each.reshape(4, _WALKERS, *each.shape[1:]) for each in found), strict=True
-            )
+            k = rng.integers(_KERNELS, size=rows.size * _TRIES)
+            step = np.einsum("nij,nj->ni", roots[k], rng.standard_normal(middles[k].shape))
+            x = middles[k] + step * np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (k.size, 1)))
+            target = posterior.log_density(x)
+            weights = self._weights(x, target).reshape(rows.size, _TRIES)
+            sums = weights.cumsum(axis=1)
+            chosen = _TRIES * rows + (sums < rng.random((rows.size, 1)) * sums[:, -1:]).sum(axis=1)
+            weights.flat[chosen] = 0
+            found = x[chosen], target[chosen], sums[:, -1], weights.sum(axis=1)
+            yield from zip(*(np.split(each, _BATCH) for each in found), strict=True)
 
-    def propose(x: Floats, _: Any) -> tuple[Floats, Floats]:
-        # The odds are Σw over the same sum with the walker in place of its choice.
-        # emcee multiplies by the ratio of the posteriors, so that is divided out here.
-        (new, forth, others), here = next(supply), posterior.log_density(x)
-        return new, forth - np.logaddexp(others - here, -log_density(x))
-
-    supply = tries()
-    return emcee.moves.MHMove(propose)
+    def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Any]:
+        """The odds are Σw over the same sum with the walker in place of its choice."""
+        new, target, every, others = next(self._supply)
+        own = self._weights(state.coords, state.log_prob)
+        accepted = model.random.rand(_WALKERS) * (others + own) < every
+        state.coords[accepted], state.log_prob[accepted] = new[accepted], target[accepted]
+        return state, accepted
 
 
 def run_emcee(
@@ -128,7 +130,7 @@ def run_emcee(
     chains, length = advance(x, local, _BURN_IN), _BURN_IN
     while True:
         history = chains[:, :: 1 + chains.shape[1] // 150].reshape(-1, x.shape[1])
-        moves = [(local, 0.1), (_jump(posterior, history, rng), 0.9)]
+        moves = [(local, 0.1), (_Jump(posterior, history, rng), 0.9)]
         chains = advance(chains[:, -1], moves, min(length, max_steps))
         if length > _BURN_IN:
             state = Convergence.of(chains)
@@ -150,14 +152,24 @@ def run_hmc(
     """The same, with four chains of mici's dynamic Hamiltonian Monte Carlo."""
     import mici
 
-    def slope(x: Floats) -> tuple[Floats, float]:
-        gradient, value = posterior.gradient(x)
-        return -gradient, -value
+    class Strides(mici.integrators.Integrator):
+        """Several leapfrog steps as one, since mici's bookkeeping costs ten gradients a step."""
+
+        def _step(self, state: Any, time_step: float) -> None:
+            x, p, dt = state.pos, state.mom, time_step / _LEAPS
+            drift = dt * (system.metric.inv @ np.eye(x.size))
+            p = p + dt / 2 * posterior.gradient(x)[0]
+            for kick in [dt] * (_LEAPS - 1) + [dt / 2]:
+                x = x + drift @ p
+                p += kick * posterior.gradient(x)[0]
+            state.pos, state.mom = x, p
 
     logging.getLogger("mici.samplers").addFilter(_pass_on_interrupt)
     logging.getLogger("mici").setLevel(logging.ERROR)  # divergences are counted below
-    system = mici.systems.EuclideanMetricSystem(lambda x: slope(x)[1], grad_neg_log_dens=slope)
-    integrator = mici.integrators.LeapfrogIntegrator(system)
+    system = mici.systems.EuclideanMetricSystem(
+        lambda x: -posterior.gradient(x)[1], grad_neg_log_dens=lambda x: -posterior.gradient(x)[0]
+    )
+    integrator = Strides(system)
     adapters = [
         mici.adapters.DualAveragingStepSizeAdapter(),
         mici.adapters.OnlineCovarianceMetricAdapter(),
@@ -168,7 +180,7 @@ def run_hmc(
         # mici does not advance its generator, so a reused sampler would repeat its random numbers.
         # What the warm-up has learnt is kept in the system and the integrator.
         fresh = np.random.default_rng(rng.integers(2**63))
-        sampler = mici.samplers.DynamicMultinomialHMC(system, integrator, fresh, max_tree_depth=7)
+        sampler = mici.samplers.DynamicMultinomialHMC(system, integrator, fresh, max_tree_depth=4)
         length = min(_BLOCK, max_steps - chains.shape[1])
         states, traces, statistics = sampler.sample_chains(
             warm_up, length, states, adapters=adapters if warm_up else None, display_progress=False
