@@ -66,10 +66,10 @@ def transfer_integral(lattice: Lattice, temperature: float, mu: float) -> GibbsS
     density, bond = x**2, 2 * beta * hop * np.outer(x, x)
     site = (np.log(_WEIGHTS * x) - beta * (g * density**2 / 2 - mu * density)) / 2
     exponent = bond + site + site[:, None]
-    kernel = i0e(bond) * np.exp(exponent - exponent.max())
-    (largest,), vectors = eigh(kernel, subset_by_index=(x.size - 1, x.size - 1))
+    weight = np.exp(exponent - exponent.max())
+    (largest,), vectors = eigh(i0e(bond) * weight, subset_by_index=(x.size - 1, x.size - 1))
     v = vectors[:, 0]
-    hopping = -v @ (kernel * bond * i1e(bond) / i0e(bond)) @ v / (beta * largest)
+    hopping = -v @ (weight * bond * i1e(bond)) @ v / (beta * largest)
     a, quartic = float(v**2 @ density), float(v**2 @ density**2)
     return GibbsState(temperature, mu, a, float(hopping) + g * quartic / 2, quartic)
 

@@ -18,12 +18,13 @@ from ..ensembles.running import run_campaign
 from ..inputs.spelling import known
 from . import bundle
 from .bundle import BuildError
-from .execution import execute
+from .execution import NEEDLESS, execute
 from .parameters import Parameters, defaults, read_values
 
 _SMALL = {"n_sites": 24, "n_samples": 32, "use_archive": False, "n_synthetic": 2, "hmc": False}
 _SHORT = {"t_max": 2000, "t_cut": 200, "sizes": [12]}
 _STAMP = ".made-by-dnlse"
+_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 # The slowest start first, so that both cores stay busy to the end.
 _SLOWEST = ("critical-fit", "thermodynamics", "your-lattice", "sampling")
 
@@ -60,7 +61,7 @@ def _stage(source: Path, chapters: Sequence[str]) -> None:
 
 
 def _render(source: Path) -> Path:
-    script = "from jupyter_book.cli.main import main; main()"
+    script = f"import sys; sys.modules[{NEEDLESS!r}] = None; {_JUPYTER_BOOK}"
     command = [sys.executable, "-P", "-c", script, "build", "-W", "--keep-going", "-q"]
     print("Making the pages", file=sys.stderr, flush=True)
     result = subprocess.run(

@@ -13,9 +13,13 @@ from unittest.mock import patch
 from ..ensembles.processes import ENVIRONMENT
 from .bundle import BuildError
 
+# jsonschema imports this if JupyterLab has brought it. That takes two seconds, and checks no more.
+NEEDLESS = "rfc3987_syntax"
+
 
 def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) -> None:
     """Turn the MyST ``source`` into the executed notebook ``target``."""
+    sys.modules.setdefault(NEEDLESS, None)  # type: ignore[arg-type]
     import jupytext
     import papermill
     from ipykernel.kernelspec import write_kernel_spec

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .jit import helper, kernel
+from .jit import helper, vector_kernel
 from .matrix import apply_band, orthonormalise
 from .orbit import Scheme, watch
 from .simd import lanes, load, pointer, single, store
@@ -34,7 +34,7 @@ def _copy(target: Any, source: Any) -> None:
         store(pointer(target), k, load(pointer(source), k, like))
 
 
-@kernel
+@vector_kernel
 def benettin(
     orbit: Any,
     scheme: Scheme,
