@@ -65,7 +65,7 @@ def test_a_single_energy_reuses_the_earlier_run_and_says_what_is_missing(
     assert "0 of 10 trajectories to run" in result.stderr
     assert f"{tmp_path / 'notebooks/ensemble.ipynb'}" in result.stdout
     page = (tmp_path / "html/ensemble.html").read_text(encoding="utf-8")
-    assert "N = 7, h = -0.5, g = 1.5, a = 2" in page
+    assert "N = 7, h = −0.5, g = 1.5, a = 2" in page
     assert "at least 3 energies" in page
     assert "at least 3 energies" not in (first / "html/ensemble.html").read_text(encoding="utf-8")
     assert archive_files() == before
