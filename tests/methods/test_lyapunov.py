@@ -63,7 +63,9 @@ def test_exactly_four_exponents_tend_to_zero(state):
 
 def test_the_dimer_is_integrable(state):
     run = lyapunov_spectrum(*state(2), 20_000, times=[200], precision="float64")
-    assert run.ks_entropy[1] < min(1e-3, run.ks_entropy[0] / 30)
+    # Two directions shear, and so grow in proportion to the time.
+    early, late = run.times * run.ks_entropy
+    assert late - early == pytest.approx(2 * np.log(20_000 / 200), abs=0.5)
 
 
 def test_the_scaling_symmetry(state):
