@@ -23,6 +23,6 @@ def test_the_default_energies_are_reachable_on_any_lattice(chapter, given):
 
 
 def test_the_default_ensembles_are_those_of_the_archive():
-    run = Parameters("crossover", {})
-    assert all(run.stored.find(recipe) is not None for recipe in run.all_recipes())
+    assert Parameters("crossover", {}).unarchived() == []
+    assert [x.e for x in Parameters("ensemble", {"energies": "1,1.1"}).unarchived()] == [1.1]
     assert Parameters("crossover", {"use_archive": "False"}).stored.sizes() == []

@@ -42,8 +42,8 @@ class Archive:
         """The archived numbers of sites."""
         return sorted({store.ensemble.lattice.n_sites for store in self.within("")})
 
-    def find(self, wanted: Ensemble, whole: bool = False) -> xr.Dataset | None:
-        """An archived ensemble, cut down to ``wanted``.
+    def source(self, wanted: Ensemble, whole: bool = False) -> Store | None:
+        """The archived ensemble that holds ``wanted``.
 
         A longer run serves if it has a record at t_max, unless ``whole`` asks for the exponents,
         which are stored only at the end.
@@ -54,15 +54,17 @@ class Archive:
                 not whole and _has_enough_records(have, wanted)
             )
             if _same_orbits(have, wanted) and reaches and have.n_samples >= wanted.n_samples:
-                data = store.merged()
-                assert data is not None
-                data = data.isel(sample=slice(wanted.n_samples)).sel(time=slice(wanted.t_max))
-                if wanted.t_max != have.t_max:
-                    data = data.drop_vars("exponents", errors="ignore").assign_attrs(
-                        t_max=wanted.t_max
-                    )
-                return data
+                return store
         return None
+
+    def find(self, wanted: Ensemble, whole: bool = False) -> xr.Dataset | None:
+        """That ensemble, read and cut down to ``wanted``."""
+        if (store := self.source(wanted, whole)) is None or (data := store.merged()) is None:
+            return None
+        data = data.isel(sample=slice(wanted.n_samples)).sel(time=slice(wanted.t_max))
+        if wanted.t_max == store.ensemble.t_max:
+            return data
+        return data.drop_vars("exponents", errors="ignore").assign_attrs(t_max=wanted.t_max)
 
 
 def _same_orbits(have: Ensemble, wanted: Ensemble) -> bool:

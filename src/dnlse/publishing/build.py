@@ -111,7 +111,7 @@ def build(chapters: Sequence[str], out: Path, profile: str, given: Mapping[str, 
         shutil.rmtree(out / name, ignore_errors=True)
     (out / "results.json").unlink(missing_ok=True)
     for parameters in checked:
-        if recipes := parameters.all_recipes():  # simulated here, where the terminal shows progress
+        if recipes := parameters.unarchived():  # simulated here, where the terminal shows progress
             parameters.gather(recipes, sys.stderr)
     # Each chapter uses all cores for part of its time. A second one fills the gaps.
     at_once = min(2, len(chapters), worker_count(None))

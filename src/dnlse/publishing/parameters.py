@@ -81,7 +81,7 @@ class Parameters:
             raise ValueError(f"runs must not be the archive's folder {bundle.DATA}")
         if "sizes" in self.values:
             self.values["sizes"] = self._other_sizes()
-        self.all_recipes()  # so that a bad ensemble is refused now, before any is computed
+        self.unarchived()  # so that a bad ensemble is refused now, before any is computed
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -140,10 +140,11 @@ class Parameters:
         archived = [x.n_sites for x in rings if self.stored.recipes(x, self.a, self.seed)]
         return archived if self.n_sites in archived and self.values["energies"] is None else []
 
-    def all_recipes(self) -> list[Ensemble]:
-        """The ensembles of uniform rings that the chapter will ask for."""
+    def unarchived(self) -> list[Ensemble]:
+        """The ensembles of uniform rings that the chapter will ask for, and the archive lacks."""
         sizes = {self.n_sites, *self.values.get("sizes", [])} if "runs" in self.values else ()
-        return [x for n in sorted(sizes) for x in self.recipes(replace(self.lattice, n_sites=n))]
+        every = (x for n in sorted(sizes) for x in self.recipes(replace(self.lattice, n_sites=n)))
+        return [x for x in every if not self.stored.source(x, whole=self.chapter == "lyapunov")]
 
     def archived(self, folder: str) -> list[xr.Dataset]:
         """The ensembles in a folder of the archive, if this run would take them as they are."""
