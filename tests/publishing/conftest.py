@@ -21,7 +21,7 @@ def wheel_build(tmp_path_factory):
     Returns the book's folder, and the installed files before and after.
     """
     dist, site, empty = (tmp_path_factory.mktemp(name) for name in ("dist", "site", "empty"))
-    env = os.environ | {"PYTHONPATH": str(site)}
+    env = os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
 
     def module(*arguments):
         command = [sys.executable, "-m", *map(str, arguments)]
