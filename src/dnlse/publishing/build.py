@@ -21,7 +21,7 @@ from .bundle import BuildError
 from .execution import NEEDLESS, execute
 from .parameters import Parameters, defaults, read_values
 
-_SMALL = {"n_sites": 24, "n_samples": 32, "use_archive": False, "n_synthetic": 2, "hmc": False}
+_SMALL = {"n_sites": 24, "n_samples": 16, "use_archive": False, "n_synthetic": 2, "hmc": False}
 _SHORT = {"t_max": 2000, "t_cut": 200, "sizes": [12]}
 _STAMP = ".made-by-dnlse"
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
