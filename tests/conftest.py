@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from dnlse import Lattice, sample_microcanonical
 from dnlse.cli import main
@@ -35,6 +36,24 @@ def uneven():
         return lattice, rng.normal(0, 0.7, 2 * n_sites).view(complex)
 
     return draw
+
+
+@pytest.fixture
+def blas_threads(monkeypatch):
+    """Allow BLAS two threads, and collect how many it has whenever ``module.name`` is called."""
+
+    def watch(module, name):
+        threads, original = set(), getattr(module, name)
+
+        def spy(*args, **options):
+            threads.update(pool["num_threads"] for pool in threadpool_info())
+            return original(*args, **options)
+
+        monkeypatch.setattr(module, name, spy)
+        return threads
+
+    with threadpool_limits(2):
+        yield watch
 
 
 @pytest.fixture

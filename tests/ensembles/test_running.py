@@ -152,16 +152,8 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_dies(start, tmp_path, 
     xr.testing.assert_identical(open_ensemble(tmp_path / NAME), unbroken)
 
 
-def test_a_worker_uses_one_blas_thread(monkeypatch):
-    from threadpoolctl import threadpool_info
-
-    threads, original = set(), trajectory.lagrangian_basis
-
-    def spy(*args, **options):
-        threads.update(pool["num_threads"] for pool in threadpool_info())
-        return original(*args, **options)
-
-    monkeypatch.setattr(trajectory, "lagrangian_basis", spy)
+def test_a_worker_uses_one_blas_thread(blas_threads):
+    threads = blas_threads(trajectory, "lagrangian_basis")
     trajectory.whole_sample(Ensemble(Lattice(4), 1, 1, 1, 1), 0)
     assert threads == {1}
 

@@ -182,3 +182,9 @@ def test_the_first_compilation_is_announced(python, tmp_path):
 def test_bad_input_names_its_cause(options, cause):
     with pytest.raises(ValueError, match=cause):
         lyapunov_spectrum(Lattice(3), [1, 2, 3], **options)
+
+
+def test_the_initial_frame_is_made_on_one_blas_thread(blas_threads, state):
+    threads = blas_threads(np.linalg, "qr")
+    lyapunov_spectrum(*state(8), 1)
+    assert threads == {1}

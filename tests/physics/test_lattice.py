@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from dnlse import Lattice, energy_range
+from dnlse.physics import extremes
 
 
 def random_states(shape, seed=0):
@@ -103,3 +104,9 @@ def test_the_range_of_a_linear_lattice_is_its_band(uneven):
 def test_lattices_are_equal_if_their_numbers_are():
     assert {Lattice(3, [1, 1, 1], np.array(2)): 1}[Lattice(3)]
     assert Lattice(3, [1, 1, 0]) != Lattice(3) != Lattice(3, potential=[0, 0, 1e-12])
+
+
+def test_the_extreme_states_are_sought_on_one_blas_thread(blas_threads):
+    threads = blas_threads(extremes, "minimize")
+    extremes.extreme_states.__wrapped__(Lattice(8), 1.0, 1)
+    assert threads == {1}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 from scipy.special import jv
+from threadpoolctl import threadpool_limits
 
 from ..inputs.checks import Floats
 from ..physics.lattice import scales
@@ -27,7 +28,8 @@ def lagrangian_basis(n_sites: int, k: int, rng: np.random.Generator) -> Floats:
     the same, in reverse order.
     """
     gaussian = rng.standard_normal((min(k, n_sites), 2 * n_sites)).view(np.complex128)
-    unitary = np.linalg.qr(gaussian.T).Q.T
+    with threadpool_limits(1):  # on a busy machine, BLAS threads spend seconds on each other
+        unitary = np.linalg.qr(gaussian.T).Q.T
     vectors = np.concatenate([unitary, 1j * unitary[::-1][: max(k - n_sites, 0)]])
     return np.ascontiguousarray(vectors).view(np.float64).T
 

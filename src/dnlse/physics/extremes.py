@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 from ..inputs import checks
 from ..inputs.checks import Floats
@@ -63,10 +64,11 @@ def extreme_states(lattice: Lattice, a: float, sign: int) -> States:
         return -float(lattice.energy(on_sphere(x))) / scale, -slope / scale
 
     options = {"ftol": 1e-15, "gtol": 1e-12, "maxiter": 5000}
-    results = [
-        minimize(cost, psi.view(np.float64), jac=True, method="L-BFGS-B", options=options)
-        for psi in _starts(lattice, norm, sign)
-    ]
+    with threadpool_limits(1):
+        results = [
+            minimize(cost, psi.view(np.float64), jac=True, method="L-BFGS-B", options=options)
+            for psi in _starts(lattice, norm, sign)
+        ]
     return np.array([on_sphere(x.x) for x in sorted(results, key=lambda result: result.fun)])
 
 
