@@ -21,7 +21,7 @@ test: $(READY)
 
 # Check the archive, build the book from it, and compare its numbers with the snapshot.
 reproduce: book
-	$(BIN)/dnlse verify --allow-pending
+	$(BIN)/dnlse verify
 	$(BIN)/python -m dnlse.publishing.snapshot check _build
 	$(BIN)/pytest tests/publishing/test_pages.py --built _build
 
