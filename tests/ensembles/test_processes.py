@@ -32,12 +32,29 @@ def test_a_failing_job_ends_the_others_and_what_they_started(tmp_path):
     assert not psutil.wait_procs(children, timeout=30)[1]
 
 
-def test_a_pool_stops_its_own_workers_before_it_kills_them_and_no_other_process(monkeypatch):
-    suspended = []
-    monkeypatch.setattr(psutil.Process, "suspend", lambda process: suspended.append(process.pid))
-    with subprocess.Popen(["cat"], stdin=subprocess.PIPE), pool(1) as executor:
-        worker = executor.submit(os.getpid).result()
+@pytest.fixture
+def suspended(monkeypatch):
+    """The ids of the processes that a pool tries to suspend."""
+    ids = []
+    monkeypatch.setattr(psutil.Process, "suspend", lambda process: ids.append(process.pid))
+    return ids
+
+
+def test_a_pool_stops_a_worker_that_has_a_child_and_no_process_of_someone_else(suspended):
+    def start_child():
+        subprocess.Popen(["sleep", "3600"])
+        return os.getpid()
+
+    shell_with_child = ["sh", "-c", "cat; true"]
+    with subprocess.Popen(shell_with_child, stdin=subprocess.PIPE), pool(1) as executor:
+        worker = executor.submit(start_child).result()
     assert suspended == [worker]
+
+
+def test_a_pool_does_not_stop_a_worker_that_might_be_sending_a_result(suspended):
+    with pool(1) as executor:
+        executor.submit(os.getpid).result()
+    assert suspended == []
 
 
 def test_a_dead_worker_is_named():

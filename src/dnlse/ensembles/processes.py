@@ -60,11 +60,17 @@ def _prepare_worker(parent_pid: int) -> None:
     threading.Thread(target=_exit_with, args=(parent_pid,), daemon=True).start()
 
 
-def _suspend_workers(label: str) -> None:
-    for child in psutil.Process().children():
+def _suspend_workers_with_children(label: str) -> None:
+    """loky kills a worker's children before the worker, which must not see that and go on.
+
+    The other workers are left running. One of them may be halfway through sending a large result,
+    and if it stopped there, loky would wait for the rest for ever.
+    """
+    for process in psutil.Process().children():
         with suppress(psutil.Error):
-            if child.environ().get(_POOL_LABEL) == label:
-                child.suspend()
+            is_worker = process.environ().get(_POOL_LABEL) == label
+            if is_worker and process.children():
+                process.suspend()
 
 
 @contextmanager
@@ -80,8 +86,7 @@ def pool(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
     try:
         yield executor
     finally:
-        # loky kills a worker's children before the worker, which must not see that and go on.
-        _suspend_workers(label)
+        _suspend_workers_with_children(label)
         executor.shutdown(kill_workers=True)
 
 
