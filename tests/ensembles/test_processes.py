@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from dnlse import AccuracyWarning
-from dnlse.ensembles.processes import parallel_map, pool, run_all
+from dnlse.ensembles.processes import limit_parallel_map, parallel_map, pool, run_all
 
 
 def test_a_failing_job_ends_the_others_and_what_they_started(tmp_path):
@@ -69,6 +69,11 @@ def test_a_workers_warning_reaches_the_caller():
 
     with pytest.warns(AccuracyWarning, match="doubt 3"):
         assert parallel_map(doubtful, [3]) == [6]
+
+
+def test_a_map_that_is_limited_to_one_worker_starts_no_process():
+    with limit_parallel_map(1):
+        assert parallel_map(lambda _: os.getpid(), [1, 2]) == [os.getpid()] * 2
 
 
 def test_inside_a_multiprocessing_pool_a_run_works_alone_or_names_the_remedy(python):

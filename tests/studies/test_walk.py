@@ -75,6 +75,15 @@ def test_a_hundredth_of_the_longest_run_forecasts_its_end(walk):
     assert abs(slope.sigmas_from(decay_slope(run.time, run.ks_entropy))) < 3
 
 
+def test_the_forecast_slope_is_that_of_trajectories_with_the_forecast_spread(walk):
+    short = archived(t_max=1800, energies=[3])[3]
+    times = np.geomspace(1e3, 1e5, 41)
+    spreads, _ = walk.forecast(short, times)
+    trajectories = np.linspace(-1, 1, 20)[:, np.newaxis] * spreads
+    expected = decay_slope(times, trajectories).value
+    assert walk.forecast_slope(short, 1e5).value == pytest.approx(expected, abs=0.003)
+
+
 def test_what_does_not_go_with_the_height_averages_out_sooner(walk):
     short = archived(t_max=11200, energies=[3])[3]
     shuffled = short.assign(peak_density=short.peak_density.roll(sample=1))

@@ -24,7 +24,8 @@ _SILENCE_SECONDS = 5.0  # without a result, after which we look for a cluster's 
 def _on_worker(job: Job, method: str) -> Sample:
     if method != METHOD:
         raise ValueError(f"a worker runs dnlse {__version__}, whose method differs from this one's")
-    if unknown := [name for name in job.observables if name not in OBSERVABLES]:
+    unknown = [name for name in job.observables if name not in OBSERVABLES]
+    if unknown:
         raise ValueError(
             f"a worker's dnlse cannot record {unknown[0]}: install the same code there"
         )

@@ -78,7 +78,8 @@ def plan_row(row: Mapping[str, Any], out: Path, home: Path = Path()) -> list[Sto
     for name in row:
         known(name, [*_REQUIRED, *DEFAULTS])
     values = DEFAULTS | dict(row)
-    if missing := [name for name in _REQUIRED if name not in values]:
+    missing = [name for name in _REQUIRED if name not in values]
+    if missing:
         raise ValueError(f"no value is given for {', '.join(missing)}")
     a = typed.number("a", values["a"])
     n_samples = typed.whole("n_samples", values["n_samples"])

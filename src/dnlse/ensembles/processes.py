@@ -12,6 +12,7 @@ from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 
 import loky
 import psutil
@@ -27,6 +28,7 @@ ENVIRONMENT = {
     "PYTHONSAFEPATH": "1",  # a user's file in the working folder must not shadow a module
 }
 _POOL_LABEL = "DNLSE_POOL"  # the environment variable by which a pool knows its workers
+_MAP_WORKERS = "DNLSE_MAP_WORKERS"  # the one by which `limit_parallel_map` reaches a chapter
 _MAX_WORKERS = 1024
 _WATCH_SECONDS = 0.5  # between two looks of a worker at its parent
 _IDLE_SECONDS = 120  # for which `parallel_map` keeps its workers, and so their loaded kernels
@@ -115,9 +117,16 @@ def _result_and_warnings(
     return result, [warning.message for warning in caught]
 
 
+@contextmanager
+def limit_parallel_map(workers: int) -> Iterator[None]:
+    """Give `parallel_map` so many workers, here and in the processes that start in this context."""
+    with patch.dict(os.environ, {_MAP_WORKERS: str(workers)}):
+        yield
+
+
 def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
     """``function`` of each item, on all cores. Its warnings are raised again here."""
-    workers = worker_count(None)
+    workers = int(os.environ.get(_MAP_WORKERS) or worker_count(None))
     if workers == 1:
         return [function(item) for item in items]
     executor = loky.get_reusable_executor(

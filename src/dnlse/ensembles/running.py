@@ -50,7 +50,8 @@ class _Campaign:
     def _announce(self, store: Store) -> None:
         data = self.results[store]
         remarks = f"largest drift of e: {float(data['energy_drift'].max()):.1e}"
-        if n_redone := int((data["step"] < store.ensemble.step).sum()):
+        n_redone = int((data["step"] < store.ensemble.step).sum())
+        if n_redone:
             remarks += f"; {n_redone} redone with a smaller step"
         self._progress.say(f"Wrote {store.path} ({remarks})")
 

@@ -136,7 +136,8 @@ def _check_file(store: Store, checksum: str | None, with_statistics: bool) -> It
         yield str(error)
         return
     assert data is not None
-    if problems := list(_check_contents(store.ensemble, data)):
+    problems = list(_check_contents(store.ensemble, data))
+    if problems:
         yield from problems
         return
     yield from _check_replay(store.ensemble, data)
@@ -180,6 +181,7 @@ def verify(folder: Path, report: Callable[[str], object], allow_pending: bool = 
             note = ", and agrees with a fresh ensemble" if store in compared else ""
             report(f"ok     {store.path.relative_to(folder)}{note}")
 
-    if n_pending := len(planned) - len(stores):
+    n_pending = len(planned) - len(stores)
+    if n_pending:
         report(f"{n_pending} of {len(planned)} planned ensembles are not archived yet.")
     return problems

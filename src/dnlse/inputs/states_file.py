@@ -135,7 +135,8 @@ def _cartesian_columns(table: Table) -> tuple[int, int]:
         return 1, 2
     if table.names:
         raise ValueError(f"its columns are {', '.join(table.names)}: name one real and one imag")
-    if (n_columns := table.values.shape[1]) != 2:
+    n_columns = table.values.shape[1]
+    if n_columns != 2:
         raise ValueError(f"its {n_columns} unnamed columns are ambiguous: {_ADVICE}")
     imaginary_comes_first = re.search(r"\bimag.*\breal", table.preamble)
     if imaginary_comes_first or _has_word(_NOT_CARTESIAN, table.preamble):

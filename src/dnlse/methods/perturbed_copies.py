@@ -40,12 +40,12 @@ _compiled = numba.njit(error_model="numpy")
 
 
 class Copies(NamedTuple):
-    """An orbit with k directions in d dimensions, and what has been measured along it."""
+    """An orbit with a frame of directions, and what has been measured along it."""
 
-    x: Floats  # (d,)
-    frame: Floats  # (k, d): the orthonormal directions
-    log_growth: Floats  # (k,): the sum of the logarithms of their stretches
-    extent: Floats  # (d,): the largest |x_j| of each coordinate
+    x: Floats  # (dimension,)
+    frame: Floats  # (n_vectors, dimension): the orthonormal directions
+    log_growth: Floats  # (n_vectors,): the sum of the logarithms of their stretches
+    extent: Floats  # (dimension,): the largest |x_j| of each coordinate
     tally: Any  # one record of the type TALLY
 
     @classmethod
@@ -59,39 +59,40 @@ class Copies(NamedTuple):
 @_compiled
 def advance(step: UserFunction, points: Floats, dt: float, n_steps: int) -> None:
     """Take each row of ``points`` through so many steps, in place."""
-    n_points, d = points.shape
-    x = np.empty(d)
+    n_points, dimension = points.shape
+    x = np.empty(dimension)
     for i in range(n_points):
-        for j in range(d):
+        for j in range(dimension):
             x[j] = points[i, j]
         for _ in range(n_steps):
             image = call(step, (x, dt))
-            if len(image) != d:
+            if len(image) != dimension:
                 raise ValueError("step must always return as many numbers as x has")
-            for j in range(d):
+            for j in range(dimension):
                 x[j] = image[j]
-        for j in range(d):
+        for j in range(dimension):
             points[i, j] = x[j]
 
 
 @_compiled
 def _place(points: Floats, x: Floats, frame: Floats, delta: float) -> None:
     """Put a copy at x + δ·u for each direction u, and after those the orbit, twice."""
-    k, d = frame.shape
-    for j in range(d):
-        for i in range(k):
+    n_vectors, dimension = frame.shape
+    for j in range(dimension):
+        for i in range(n_vectors):
             points[i, j] = x[j] + delta * frame[i, j]
-        points[k, j] = points[k + 1, j] = x[j]
+        points[n_vectors, j] = points[n_vectors + 1, j] = x[j]
 
 
 @_compiled
 def _take_differences(points: Floats, delta: float) -> bool:
     """Replace each copy by (copy − orbit)/δ. Returns whether all are of a plausible size."""
-    k, d = points.shape[0] - 2, points.shape[1]
+    n_vectors = points.shape[0] - 2  # the last two rows are the orbit itself
+    dimension = points.shape[1]
     plausible = True
-    for i in range(k):
-        for j in range(d):
-            points[i, j] = (points[i, j] - points[k, j]) / delta
+    for i in range(n_vectors):
+        for j in range(dimension):
+            points[i, j] = (points[i, j] - points[n_vectors, j]) / delta
             plausible &= abs(points[i, j]) < _SUSPECT_STRETCH
     return plausible
 
@@ -132,21 +133,21 @@ def _gram_schmidt(vectors: Floats, stretches: Floats) -> float:
 
     Returns the largest |ln stretch|.
     """
-    d = vectors.shape[1]
+    dimension = vectors.shape[1]
     strongest = 0.0
     for i in range(stretches.size):
         for earlier in range(i):
             overlap = 0.0
-            for j in range(d):
+            for j in range(dimension):
                 overlap += vectors[i, j] * vectors[earlier, j]
-            for j in range(d):
+            for j in range(dimension):
                 vectors[i, j] -= overlap * vectors[earlier, j]
         squared = 0.0
-        for j in range(d):
+        for j in range(dimension):
             squared += vectors[i, j] * vectors[i, j]
         stretches[i] = math.sqrt(squared)
         if stretches[i] > 0:
-            for j in range(d):
+            for j in range(dimension):
                 vectors[i, j] /= stretches[i]
         strongest = max(strongest, abs(math.log(max(stretches[i], _LEAST_STRETCH))))
     return strongest
@@ -155,18 +156,18 @@ def _gram_schmidt(vectors: Floats, stretches: Floats) -> float:
 @_compiled
 def _accept(copies: Copies, points: Floats, stretches: Floats, resolution: float) -> float:
     """Make the end of an interval the new state. Returns the largest |x_j|."""
-    k, d = copies.frame.shape
-    for i in range(k):
+    n_vectors, dimension = copies.frame.shape
+    for i in range(n_vectors):
         copies.log_growth[i] += math.log(max(stretches[i], _LEAST_STRETCH))
         copies.tally[0]["n_lost"] += stretches[i] < resolution
         if stretches[i] != 0:  # a direction that has vanished starts again from where it was
-            for j in range(d):
+            for j in range(dimension):
                 copies.frame[i, j] = points[i, j]
     largest = 0.0
-    for j in range(d):
-        copies.x[j] = points[k, j]
-        copies.extent[j] = max(copies.extent[j], abs(points[k, j]))
-        largest = max(largest, abs(points[k, j]))
+    for j in range(dimension):
+        copies.x[j] = points[n_vectors, j]
+        copies.extent[j] = max(copies.extent[j], abs(points[n_vectors, j]))
+        largest = max(largest, abs(points[n_vectors, j]))
     return largest
 
 
@@ -193,10 +194,10 @@ def follow(
         resolution: the smallest stretch that can be told from the error of a difference.
         valid_up_to: the largest |x_j| for which δ holds.
     """
-    k, d = copies.frame.shape
-    ahead = np.empty((k + 2, d))
-    behind = np.empty((k + 2, d))
-    stretches = np.empty(k)
+    n_vectors, dimension = copies.frame.shape
+    ahead = np.empty((n_vectors + 2, dimension))
+    behind = np.empty((n_vectors + 2, dimension))
+    stretches = np.empty(n_vectors)
     tally = copies.tally[0]
     steps_left = n_steps
     while steps_left > 0:

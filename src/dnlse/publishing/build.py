@@ -1,5 +1,6 @@
 """Build the book or some chapters: check the parameters, execute the notebooks, make the pages."""
 
+import math
 import shutil
 import sys
 import tempfile
@@ -9,7 +10,7 @@ from typing import Any
 
 from ..ensembles.archive import PLAN
 from ..ensembles.plan import read_plan
-from ..ensembles.processes import run_all, worker_count
+from ..ensembles.processes import limit_parallel_map, run_all, worker_count
 from ..ensembles.running import run_campaign
 from ..inputs import bundle
 from ..inputs.spelling import known
@@ -24,9 +25,10 @@ _QUICK = {"n_sites": 24, "n_samples": 16, "use_archive": False, "n_synthetic": 2
 _QUICK_ENSEMBLES = {"t_max": 2000, "t_cut": 200, "sizes": [12]}
 
 # The slowest chapters start first, so that both cores stay busy to the end.
-_SLOWEST = ("critical-fit", "walk", "thermodynamics", "your-lattice", "sampling")
-# Each chapter uses all cores for a part of its time. A second one fills the gaps.
-_CHAPTERS_AT_ONCE = 2
+_SLOWEST = ("critical-fit", "walk", "your-lattice", "thermodynamics", "sampling", "lyapunov")
+# Most of a chapter's work is on one core, and the slowest chapter holds over a quarter of all the
+# work. So more chapters at once would gain little, and the other cores serve their parallel parts.
+_CHAPTERS_AT_ONCE = 3
 
 # What a build replaces in its output folder, and the file that marks the folder as ours.
 _PRODUCTS = ("html", "source", "notebooks", "results.json", "opening.png", PDF_NAME)
@@ -81,7 +83,11 @@ def _execute_chapters(values: Mapping[str, dict[str, Any]], book: Path) -> None:
         (chapter, values[chapter], bundle.BOOK / f"{chapter}.md", book / f"{chapter}.ipynb")
         for chapter in order
     ]
-    run_all(execute, jobs, min(_CHAPTERS_AT_ONCE, len(jobs), worker_count(None)))
+    n_cores = worker_count(None)
+    n_at_once = min(_CHAPTERS_AT_ONCE, len(jobs), n_cores)
+    # Workers take seconds to start, which is wasted where the other chapters leave them no core.
+    with limit_parallel_map(math.ceil(n_cores / n_at_once)):
+        run_all(execute, jobs, n_at_once)
 
 
 def _deliver(built: Path, chapters: Sequence[str], out: Path) -> None:

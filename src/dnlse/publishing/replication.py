@@ -183,7 +183,8 @@ def replicate(
     text = report(comparisons)
     table.write_text(text + "\n", encoding="utf-8")
     print(f"\nPages: {out / 'book' / 'html' / 'index.html'}\nTable: {table}\n\n{text}", flush=True)
-    if moved := [x.book["id"] for x in comparisons if x.outcome == MOVED]:
+    moved = [x.book["id"] for x in comparisons if x.outcome == MOVED]
+    if moved:
         raise BuildError(f"with seed {seed}, {len(moved)} row(s) moved: {', '.join(moved)}")
 
 

@@ -51,7 +51,8 @@ def _read_chapters_first(app: Sphinx, env: BuildEnvironment, to_read: list[str])
 def _describe_images(app: Sphinx, tree: nodes.document) -> None:
     """For screen readers, describe each picture by the first sentence of its caption."""
     for figure in tree.findall(nodes.figure):
-        if text := figure.next_node(nodes.caption) or figure.next_node(nodes.paragraph):
+        text = figure.next_node(nodes.caption) or figure.next_node(nodes.paragraph)
+        if text:
             for image in figure.findall(nodes.image):
                 image["alt"] = text.astext().partition(". ")[0]
 
