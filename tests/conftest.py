@@ -7,7 +7,10 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dnlse import Lattice, sample_microcanonical
+from dnlse._garbage import collect_less_often
 from dnlse.cli import main
+
+collect_less_often()
 
 
 def pytest_addoption(parser):
@@ -72,6 +75,7 @@ def python():
     """Run code in a fresh process, and return what it prints."""
 
     def run(code, **options):
+        code = f"import gc; gc.disable()\n{code}\ngc.freeze()"  # it ends sooner so
         result = subprocess.run(
             [sys.executable, "-c", code], capture_output=True, text=True, check=False, **options
         )

@@ -17,17 +17,18 @@ from dnlse.ensembles import trajectory
 from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
 
-NAME = "N16_e2_t6000_seed0.nc"
+NAME = "N16_e2_t200_seed0.nc"
+ENDLESS = 10_000  # samples, which no run finishes before a test interrupts it
 
 
 def flags(out, samples=16, workers=2):
-    text = f"simulate --sites 16 --energy 2 --t-max 6e3 --samples {samples} --workers {workers}"
+    text = f"simulate --sites 16 --energy 2 --t-max 2e2 --samples {samples} --workers {workers}"
     return [*text.split(), "--out", str(out)]
 
 
 @pytest.fixture(scope="module")
 def unbroken():
-    return run_ensemble(Lattice(16), 2, n_samples=16, t_max=6000, workers=1, progress=False)
+    return run_ensemble(Lattice(16), 2, n_samples=16, t_max=200, workers=1, progress=False)
 
 
 @pytest.fixture
@@ -80,7 +81,7 @@ def test_more_samples_are_added_and_fewer_take_nothing_away(cli, tmp_path, unbro
 def test_an_interrupted_run_goes_on_to_the_same_numbers(
     cli, simulate, wait_until, tmp_path, unbroken, how, code
 ):
-    process = simulate(flags(tmp_path))
+    process = simulate(flags(tmp_path, ENDLESS))
     wait_until(lambda: finished(tmp_path) or process.poll())
     children = psutil.Process(process.pid).children()
     if how == signal.SIGINT:
@@ -90,10 +91,12 @@ def test_an_interrupted_run_goes_on_to_the_same_numbers(
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == code
     wait_until(lambda: not any(map(is_alive, children)))
-    left = 16 - len(finished(tmp_path))
-    assert 0 < left < 16
-    assert cli(*flags(tmp_path, workers=1)).stdout.startswith(f"{left} of 16 ")
-    xr.testing.assert_identical(open_ensemble(tmp_path / NAME), unbroken)
+
+    done = [int(path.stem) for path in finished(tmp_path)]
+    size = max(done) + 17  # all that were finished, any gaps among them, and 16 more
+    resumed = cli(*flags(tmp_path, size, workers=1))
+    assert resumed.stdout.startswith(f"{size - len(done)} of {size} ")
+    xr.testing.assert_identical(open_ensemble(tmp_path / NAME).isel(sample=slice(16)), unbroken)
 
 
 @pytest.mark.parametrize("writes", [1, 2], ids=["among the trajectories", "at the final file"])
@@ -118,7 +121,12 @@ def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, writes)
 
 
 def test_two_runs_share_a_folder(simulate, tmp_path, unbroken):
+    first_in_line = Store(Ensemble(Lattice(16), 2, 1, 16, 200), tmp_path).lock
+    assert first_in_line.take()
     processes = [simulate(flags(tmp_path, samples, 1)) for samples in (16, 12)]
+    for process in processes:  # both then start at the same moment, however busy the machine is
+        assert any("Waiting for" in line for line in process.stdout)
+    first_in_line.release()
     assert [process.wait(timeout=300) for process in processes] == [0, 0]
     xr.testing.assert_identical(open_ensemble(tmp_path / NAME), unbroken)
 

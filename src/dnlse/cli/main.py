@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from .._garbage import collect_less_often
 from ..inputs.bundle import BuildError
 from .flags import read_flags
 
@@ -36,6 +37,8 @@ def _run(words: Sequence[str]) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line. Exits with 2 for bad input, 1 for a failure and 130 for Ctrl-C."""
+    if arguments is None:  # we are the program, and no part of another
+        collect_less_often()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would have it ignored
     try:
         with warnings.catch_warnings():

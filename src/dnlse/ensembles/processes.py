@@ -17,6 +17,7 @@ from unittest.mock import patch
 import loky
 import psutil
 
+from .._garbage import collect_less_often
 from ..inputs import checks
 from ..methods.kernels.jit import announcer
 
@@ -58,6 +59,7 @@ def _exit_with(parent_pid: int) -> None:
 
 def _prepare_worker(parent_pid: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent_pid,), daemon=True).start()
 

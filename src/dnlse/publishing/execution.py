@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+from .._garbage import THRESHOLD
 from ..ensembles.processes import ENVIRONMENT
 from ..inputs.bundle import BuildError
 from .declared import without_needless_import
@@ -23,6 +24,7 @@ _HEADING = re.compile(r"^##? ([^$\n]+)", re.MULTILINE)
 # Jupyter interrupts a kernel before it shuts it down, which the kernel may log as an error. What
 # goes wrong in a cell reaches us as an exception.
 _QUIET_KERNEL = "--IPKernelApp.log_level=CRITICAL"
+_COLLECT_LESS_OFTEN = f"--IPKernelApp.code_to_run=import gc; gc.set_threshold({THRESHOLD})"
 
 
 class _Progress:
@@ -86,7 +88,7 @@ def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) ->
                 progress_bar=False,
                 start_timeout=START_SECONDS,
                 on_cell_start=progress.on_cell,
-                extra_arguments=[_QUIET_KERNEL],
+                extra_arguments=[_QUIET_KERNEL, _COLLECT_LESS_OFTEN],
             )
         except papermill.PapermillExecutionError as error:
             raise _failed_cell(chapter, error) from None
