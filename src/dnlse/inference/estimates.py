@@ -161,7 +161,12 @@ class Misfit:
         return self  # so that `sum` works
 
     def __str__(self) -> str:
-        chance = f"= {self.p_value:.2g}" if self.p_value >= _SMALLEST_P else f"< {_SMALLEST_P}"
+        if self.p_value < _SMALLEST_P:
+            chance = f"< {_SMALLEST_P}"
+        elif self.p_value > 0.99:  # two figures would round it to a certainty
+            chance = "> 0.99"
+        else:
+            chance = f"= {self.p_value:.2g}"
         return f"χ² = {self.chi_squared:.1f} on {self.dof} degrees of freedom, p {chance}"
 
 
