@@ -71,6 +71,22 @@ def test_a_build_replaces_nobody_elses_work(cli, tmp_path):
     assert "must not lie in" in cli("book", "--out", bundle.DATA / "out").stderr
 
 
+@pytest.mark.parametrize(
+    "files, refused",
+    [
+        (["html/.buildinfo"], "html"),  # the site of another Sphinx project
+        (["html/_static/book.css", "notebooks/mine.ipynb"], "notebooks"),
+    ],
+)
+def test_a_site_in_the_folder_does_not_make_it_ours(cli, tmp_path, files, refused):
+    paths = [tmp_path / name for name in files]
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    assert f"{refused} exists and was not made by dnlse" in cli("book", "--out", tmp_path).stderr
+    assert all(path.exists() for path in paths)
+
+
 @pytest.mark.parametrize("chapter", bundle.CHAPTERS)
 def test_help_lists_each_parameter_with_meaning_and_default(cli, capsys, chapter):
     with pytest.raises(SystemExit):

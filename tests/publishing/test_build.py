@@ -93,7 +93,7 @@ def test_a_fault_fails_the_build_and_leaves_no_page_of_an_earlier_one(
     small_book(chapter, page)
     out = tmp_path / "out"
     (out / "html").mkdir(parents=True)
-    for earlier in ("html/.buildinfo", "results.json", "dnlse.pdf"):
+    for earlier in (".made-by-dnlse", "results.json", "dnlse.pdf"):
         (out / earlier).touch()
 
     result = cli("chapter", "sampling", "--out", out)

@@ -31,7 +31,7 @@ _SLOWEST = ("critical-fit", "walk", "your-lattice", "thermodynamics", "sampling"
 _CHAPTERS_AT_ONCE = 3
 
 # What a build replaces in its output folder, and the file that marks the folder as ours.
-_PRODUCTS = ("html", "source", "notebooks", "results.json", "opening.png", PDF_NAME)
+_PRODUCTS = ("html", "notebooks", "results.json", "opening.png", PDF_NAME)
 _STAMP = ".made-by-dnlse"
 
 
@@ -47,13 +47,22 @@ def _chapter_values(chapter: str, profile: str, given: Mapping[str, Any]) -> dic
     return read_values(chapter, {name: values[name] for name in values if name in declared})
 
 
+def _our_products(out: Path) -> Sequence[str]:
+    """The names in ``out`` that an earlier build of this book may have written."""
+    if (out / _STAMP).exists():
+        return _PRODUCTS
+    if (out / "html" / "_static" / "book.css").exists():  # plain `jupyter-book build` has no stamp
+        return ("html", "results.json")
+    return ()
+
+
 def _reserve(out: Path) -> None:
     """Make sure that what the build replaces in ``out`` is not someone's own work."""
     if any(out.resolve().is_relative_to(folder) for folder in (bundle.DATA, bundle.BOOK)):
         raise ValueError(f"--out must not lie in {bundle.DATA} or {bundle.BOOK}")
-    is_ours = (out / _STAMP).exists() or (out / "html" / ".buildinfo").exists()
+    ours = _our_products(out)
     for name in _PRODUCTS:
-        if (out / name).exists() and not is_ours:
+        if (out / name).exists() and name not in ours:
             raise ValueError(f"{out / name} exists and was not made by dnlse: choose another --out")
     out.mkdir(parents=True, exist_ok=True)
     (out / _STAMP).touch()
