@@ -69,6 +69,7 @@ def test_npy(tmp_path, array):
         ("0,1\n0.5,0.25\n1.5,2\n", "may be a header"),
         ("# amplitude phase (rad)\n1 0\n1 3\n", "its columns are amplitude, phase"),
         ("# the modulus and then the angle\n1 0\n1 3\n", "its header reads"),
+        ("# Im psi   Re psi\n0.1 0.9\n0.3 0.2\n", "its header reads"),
         ("1 -3\n2 1\n1 2\n0.5 3\n1 0\n1 -1\n", "may be an amplitude and a phase"),
         ("0 0.3\n0.5 0.4\n1 0.1\n", "looks like a site index"),
         ("1+2i,3+4i\n1+2i,3+4i\n5+0i,6+1i\n", "its 3 rows or its 2 columns"),
@@ -152,6 +153,7 @@ def test_an_archive_of_two_states_names_them(tmp_path):
         "site;V\n1;0,5\n2;-1\n3;2",
         ",0\n0,0.5\n1,-1\n2,2",
         "1 0.5\n2 -1\n3 2",
+        "strength,site\n0.5,0\n-1,1\n2,2",
     ],
 )
 def test_coefficients(tmp_path, text):
@@ -173,14 +175,40 @@ def test_coefficients_as_pandas_saves_them(tmp_path, as_table, values, index):
     [
         ("0\n0.5\n2.0", [0, 0.5, 2], "taken for data"),
         ("0\n1\n2\n3", [1, 2, 3], "taken for a header"),
+        ("1,5\n2,5\n3,5", [5, 5, 5], "write decimals with a point"),
+        ("V\n0,5\n1,5\n2,5", [5, 5, 5], "write decimals with a point"),
     ],
 )
-def test_a_zero_that_may_be_a_header_or_a_coefficient_is_pointed_out(
-    tmp_path, text, expected, doubt
-):
+def test_a_doubtful_reading_of_coefficients_is_pointed_out(tmp_path, text, expected, doubt):
     (tmp_path / "V.txt").write_text(text)
     with pytest.warns(AccuracyWarning, match=doubt):
         assert list(read_coefficients(tmp_path / "V.txt", 3)) == expected
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("V,error\n0.1,0.01\n0.2,0.03\n0.3,0.02", "its columns are v and error"),
+        ("site,V\n0,\n1,\n2,", "no numbers but those of its column 'site'"),
+    ],
+)
+def test_an_index_and_the_coefficients_are_not_taken_for_each_other(tmp_path, text, cause):
+    (tmp_path / "V.txt").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        read_coefficients(tmp_path / "V.txt", 3)
+
+
+@pytest.mark.parametrize(
+    "text, doubt",
+    [
+        ("0,31\n0,72\n1,15", "write decimals with a point"),
+        ("one,two\n1+2j,0.5\n3j,0.1\n2-1j,0.7", "real column 'two' is left out"),
+    ],
+)
+def test_a_doubtful_reading_of_states_is_pointed_out(tmp_path, text, doubt):
+    (tmp_path / "psi.csv").write_text(text)
+    with pytest.warns(AccuracyWarning, match=doubt):
+        assert read_states(tmp_path / "psi.csv").shape == (1, 3)
 
 
 def test_a_symmetric_state_gets_a_warning(cli, tmp_path):

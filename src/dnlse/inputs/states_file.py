@@ -17,7 +17,11 @@ from .typed_values import read_text
 
 _REAL = "re|real"
 _IMAGINARY = "im|imag|imaginary"
+_IMAGINARY_BEFORE_REAL = re.compile(rf"\b({_IMAGINARY})(?![a-z]).*\b({_REAL})(?![a-z])")
 _NOT_CARTESIAN = "amp|amplitude|abs|modulus|magnitude|density|phase|arg|angle|theta|polar|position"
+_COEFFICIENT = "h|hopping|g|nonlinearity|v|potential"
+_INDEX = "site|bond|index"
+_COMMA_ADVICE = "write decimals with a point, or name the two columns"
 _ADVICE = "give two columns named real and imag, with one row for each site"
 
 _INDEX_TOLERANCE = 1e-3  # of its equal steps: positions may be printed with few digits
@@ -117,8 +121,15 @@ def _from_complex_matrix(matrix: np.ndarray, n_sites: int | None, by_rows: bool)
 
 def _from_complex_table(table: Table, n_sites: int | None) -> np.ndarray:
     for k in np.flatnonzero(~table.is_complex):
-        if not table.names and not _is_index(table.values[:, k]):
+        if _is_index(table.values[:, k]):
+            continue
+        if not table.names:
             raise ValueError(f"column {k + 1} is real and others are complex: is it an amplitude?")
+        if not _has_word(f"{_INDEX}|{_NOT_CARTESIAN}|{_REAL}|{_IMAGINARY}", table.names[k]):
+            checks.warn(
+                f"the real column {table.names[k]!r} is left out. If it is a state, write its "
+                "numbers as complex ones"
+            )
     amplitudes = table.values[:, table.is_complex]
     if table.notation == "pairs" and n_sites:  # Fortran breaks its lines where it likes
         return _cut_into_states(amplitudes, n_sites)
@@ -138,7 +149,7 @@ def _cartesian_columns(table: Table) -> tuple[int, int]:
     n_columns = table.values.shape[1]
     if n_columns != 2:
         raise ValueError(f"its {n_columns} unnamed columns are ambiguous: {_ADVICE}")
-    imaginary_comes_first = re.search(r"\bimag.*\breal", table.preamble)
+    imaginary_comes_first = _IMAGINARY_BEFORE_REAL.search(table.preamble)
     if imaginary_comes_first or _has_word(_NOT_CARTESIAN, table.preamble):
         raise ValueError(f"its header reads {table.preamble.splitlines()[-1]!r}: {_ADVICE}")
     return 0, 1
@@ -154,6 +165,8 @@ def _from_real_table(table: Table, n_sites: int | None) -> np.ndarray:
             raise ValueError(f"its first column looks like a site index: {_ADVICE}")
         if _may_be_polar(real, imaginary):
             raise ValueError(f"its columns may be an amplitude and a phase: {_ADVICE}")
+    if table.may_have_decimal_commas:
+        checks.warn(f"each comma is taken to part real from imaginary. To be sure, {_COMMA_ADVICE}")
     return _cut_into_states(real + 1j * imaginary, n_sites)
 
 
@@ -252,16 +265,29 @@ def read_states(path: Path, n_sites: int | None = None) -> NDArray[np.complex128
 
 
 def _without_index(table: Table) -> np.ndarray:
-    """The real numbers of a table, less a first column that only counts the rows."""
+    """The real numbers of a table, less a column that only counts the rows."""
     values = table.values.real
     has_pandas_index = table.names[:2] == ["", "0"]
-    if has_pandas_index or (values.shape[1] == 2 and _is_index(values[:, 0])):
+    if has_pandas_index:
         return values[:, 1:]
-    return values
+
+    # A tilted potential rises in equal steps too, so the names come first.
+    named_index = [k for k, name in enumerate(table.names) if re.fullmatch(_INDEX, name)]
+    if named_index and values.shape[1] == 1:
+        raise ValueError(f"it holds no numbers but those of its column {table.names[0]!r}")
+    if named_index:
+        return np.delete(values, named_index, axis=1)
+    if values.shape[1] != 2 or not _is_index(values[:, 0]):
+        return values
+    if table.names and _has_word(_COEFFICIENT, table.names[0]):
+        raise ValueError(f"its columns are {' and '.join(table.names)}: keep only the coefficients")
+    return values[:, 1:]
 
 
 def _coefficients_in_table(table: Table, size: int, path: Path) -> np.ndarray:
     """Pandas heads an unnamed column with 0, which only the count tells from a coefficient."""
+    if table.may_have_decimal_commas:
+        checks.warn(f"{path}: its commas are taken to part columns. To be sure, {_COMMA_ADVICE}")
     values = _without_index(table)
     if not table.may_have_numbered_header:
         return values

@@ -18,13 +18,14 @@ _IMAGINARY_UNIT = re.compile(r"(im|i|j)(\)?)$", re.I)
 _FOREIGN_EXPONENT = re.compile(r"(?<=[\d.])[df](?=[+-]?\d)")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,234 may be a thousand times 1.234
 
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
+
 _COMMENT = re.compile(r"#|^\s*%")
 _FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's #DIV/0!, #REF! and the like
 # What stands in the place of a number: a mark for a gap, or full-width digits.
 _SPOILT_NUMBER = re.compile(r"n/?a|null|missing|[^\x00-\x7f]*[０-９][^\x00-\x7f]*", re.I)
-_REMARK = re.compile(
-    r'"[^"]*[^\W\d_]{3}[^"]*"|[^\W\d_]{3}[^,;\t|]*'
-)  # it has three letters in a row
+# A remark has three letters in a row, and may stand in quotes.
+_REMARK = re.compile(r'"[^"]*[^\W\d_]{3}[^"]*"|[^\W\d_]{3}[^,;\t|]*')
 _SPACE_BETWEEN_CELLS = re.compile(r"[^,\s]\s+[^,\s]")
 _UNIT = re.compile(r" ?(\([^)]*\)|\[[^]]*\])")  # in a header: "real (a.u.)"
 
@@ -42,6 +43,7 @@ class Table:
     preamble: str  #: all that stands above the numbers, in lower case
     notation: Notation  #: of its complex numbers
     may_have_numbered_header: bool  #: whether its first row is 0, 1, …, as pandas names columns
+    may_have_decimal_commas: bool  #: whether its two columns could be one, with lines such as 0,25
 
 
 @dataclass(frozen=True)
@@ -215,12 +217,17 @@ def read_table(text: str) -> Table:
     n_rows, width = grid.shape
     pandas_could_have_written_it = not layout.above and (layout.delimiter is not None or width == 1)
     first_row_counts_up = n_rows > 1 and _counts_up(grid[0].tolist())
+    names = [] if is_from_octave else _column_names(layout, columns, width)
+    lines_look_like_decimals = layout.delimiter == "," and all(
+        _DECIMAL_COMMA.fullmatch(",".join(row)) for row in layout.rows.values()
+    )
     return Table(
         values=numbers[:, columns].astype(np.complex128),
         cells=cells,
         is_complex=is_complex.any(axis=0),
-        names=[] if is_from_octave else _column_names(layout, columns, width),
+        names=names,
         preamble="" if is_from_octave else "\n".join(layout.above),
         notation=notation,
         may_have_numbered_header=pandas_could_have_written_it and first_row_counts_up,
+        may_have_decimal_commas=lines_look_like_decimals and n_rows > 1 and not names,
     )

@@ -22,7 +22,7 @@ _BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first
 )
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _CODE_FENCE = re.compile(r"^```\w* *$", re.M)  # copied along from a page in Markdown
-_MAX_WHOLE = 2**53  # up to which a float holds every whole number
+_MAX_WHOLE = 2**53 - 1  # a float holds every whole number so far, and rounds no larger one to it
 
 
 def _encoding(content: bytes) -> str:
