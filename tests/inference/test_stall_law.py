@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from dnlse import Estimate, SyntheticEnsemble, decay_slope, fit_stall
+from dnlse import AccuracyWarning, Estimate, SyntheticEnsemble, decay_slope, fit_stall
 
 HEIGHTS = np.linspace(5, 14, 10)
 T0, KAPPA = 4000, 0.1
@@ -58,6 +58,25 @@ def test_it_finds_the_onset_of_a_process_that_does_not_obey_it():
     curves = [(t, {b: measured_slope(b, t) for b in HEIGHTS}) for t in (1e4, 3e4, 1e5, 1e6)]
     onset = brentq(lambda b: exact_slope(b, 3e5) + 0.25, 5, 14)
     assert fit_stall(lifetimes, curves).height(3e5).value == pytest.approx(onset, rel=0.03)
+
+
+def exact_inputs(t0, kappa):
+    lifetimes = {b: Estimate(true_time(b), 0.01 * true_time(b)) for b in HEIGHTS}
+    curves = []
+    for t in (1e2, 1e3, 1e4):
+        slopes = {b: Estimate(-0.5 / (1 + true_time(b) / (t0 + kappa * t)), 0.002) for b in HEIGHTS}
+        curves.append((t, slopes))
+    return lifetimes, curves
+
+
+def test_it_finds_a_crossover_time_below_the_shortest_relaxation_time():
+    law = fit_stall(*exact_inputs(t0=20, kappa=0.005))
+    assert law.t0.value == pytest.approx(20, rel=0.05)
+
+
+def test_it_warns_if_the_slopes_do_not_fix_the_crossover_time():
+    with pytest.warns(AccuracyWarning, match="to fix its crossover time"):
+        fit_stall(*exact_inputs(t0=0.1, kappa=1e-5))
 
 
 def test_it_does_not_extrapolate_the_relaxation_time():

@@ -19,8 +19,8 @@ from .estimates import Estimate, TooFewData, as_arrays, require
 
 _REDRAWS = 200  # of the inputs; each costs a nonlinear fit
 _SMALLEST_ERROR = 0.01  # of ln τ, so that no one point can pin the parabola
-_TRIAL_TIMES = 600  # on the grid of ln T; its step is then far below the error
-_BEYOND_LONGEST = 3  # how far that grid reaches in ln T beyond the longest τ: a factor of 20
+_TRIAL_TIMES = 600  # on the grid of ln T, from the shortest τ on; its step is far below the error
+_REACH = 3  # of that grid in ln T, beyond the shortest and the longest τ: a factor of 20
 _TABULATED_HEIGHTS = 200  # at which the parabola is stored, to be interpolated both ways
 _FIRST_LOG_KAPPA = -2  # where the search starts: T is about a tenth of the run
 _LARGEST_LOG = 100  # keeps exp finite for a replica that does not fix T0 or κ
@@ -94,7 +94,21 @@ def _fit_crossover(
     measured = _replicas(slopes, errors, rng)
     predicted = _law(_log_tau_at(heights, parabolas), trials[:, None, None])
     chi_squared = (((predicted - measured) / errors) ** 2).sum(axis=2)
-    return trials[chi_squared.argmin(axis=0)]
+    best = chi_squared.argmin(axis=0)
+    if best[0] in (0, len(trials) - 1):
+        checks.warn(
+            "a curve of slopes is too near 0 or −½ throughout to fix its crossover time, so the "
+            "law and its errors cannot be trusted"
+        )
+    return trials[best]
+
+
+def _trial_crossovers(tau: Floats) -> Floats:
+    """An even grid of ln T, which reaches beyond the relaxation times on both sides."""
+    shortest = np.log(tau.min())
+    upward, step = np.linspace(shortest, np.log(tau.max()) + _REACH, _TRIAL_TIMES, retstep=True)
+    downward = np.arange(shortest - step, shortest - _REACH, -step)
+    return np.concatenate([downward[::-1], upward])
 
 
 def _fit_growth(lengths: Sequence[float], log_crossovers: Floats) -> tuple[Floats, float]:
@@ -138,7 +152,7 @@ def fit_stall(
     log_tau = _replicas(np.log(tau), log_errors, rng)
     parabolas = np.polyfit(np.log(heights), log_tau.T, 2, w=1 / log_errors).T
 
-    trials = np.linspace(np.log(tau.min()), np.log(tau.max()) + _BEYOND_LONGEST, _TRIAL_TIMES)
+    trials = _trial_crossovers(tau)
     lengths = []
     log_crossovers = []
     for length, curve in slopes:
