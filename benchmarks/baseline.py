@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from dnlse.inputs import checks
 from dnlse.inputs.checks import Floats, Seed
 from dnlse.methods.frame import lagrangian_basis
-from dnlse.physics.lattice import Lattice, States, one_state
+from dnlse.physics.lattice import Lattice, States, is_uniform_ring, one_state
 
 
 def _runge_kutta(lattice: Lattice, psi: States, dt: float) -> States:
@@ -37,6 +37,8 @@ def printed_spectrum(
     Returns the 2N exponents at t_max, descending, and the final state. The same seed gives the same
     initial frame as `lyapunov_spectrum`.
     """
+    if not is_uniform_ring(lattice):
+        raise ValueError("the paper's algorithm is written out here for a uniform ring alone")
     state = one_state(lattice, psi)
     for name, value in (("t_max", t_max), ("dt", dt), ("tau_gs", tau_gs), ("epsilon", epsilon)):
         checks.positive(name, value)

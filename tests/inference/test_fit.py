@@ -137,7 +137,7 @@ def test_an_unconverged_chain_says_so():
     "times, values, cause",
     [
         (TIMES, obeying_the_law(20).T, r"must have shape \(samples, 37\)"),
-        (TIMES[::-1], obeying_the_law(20), "positive and increasing"),
+        (TIMES[::-1], obeying_the_law(20), "must be increasing"),
         (TIMES, obeying_the_law(3), "at least 8 trajectories"),
         (TIMES, np.full((20, 37), np.nan), "must be finite"),
     ],

@@ -158,3 +158,9 @@ def test_a_call_in_a_released_notebook_still_runs(key, evidence):
     row = score(key, Estimate(1.0, 0.1), evidence, {}, converged=True, comparable=True)
     assert row["verdict"]
     assert row["reason"].endswith(".")
+
+
+@pytest.mark.parametrize("ours", [Estimate(float("nan"), 0.1), Estimate(-1, float("inf"))])
+def test_a_number_that_is_not_finite_gets_no_verdict(ours):
+    with pytest.raises(ValueError, match=r"from (nan|−1 ± inf), which is not finite"):
+        judge("ground_state", ours)

@@ -112,6 +112,8 @@ class Estimate:
         return gap.value / max(gap.error, 1e-150)
 
     def __str__(self) -> str:
+        if not math.isfinite(self.error):
+            return f"{self.value:.4g} ± {self.error}".replace("-", "−")
         if not self.error > _NEGLIGIBLE * abs(self.value):
             return f"{self.value:.4g}".replace("-", "−")
         # An error that starts with 1 or 2 keeps two figures, and any other keeps one.

@@ -61,6 +61,8 @@ def _upper_limit(weights: Floats, x: Floats, y: Floats) -> float:
 
     This is the studentised bootstrap (bootstrap-t), which measures each resample's deviation in
     its own errors. It is needed because a covariance that comes out low has a low error too.
+    With the covariance c, its error s, and their values c* and s* in a resample, the limit is
+    max(c, 0) − min(q, 0)·s, where q is the 5th percentile of (c* − c)/s*.
     """
     covariances = covariance_replicas(weights, x, y)[:, 0]
     products = (x - x.mean()) * (y - y.mean())

@@ -24,7 +24,7 @@ def checked_series(times: ArrayLike, values: ArrayLike, name: str) -> tuple[Floa
             f"{name} must have shape (samples, {t.size}), one column a time, not {x.shape}"
         )
     if (np.diff(t) <= 0).any():
-        raise ValueError("times must be positive and increasing")
+        raise ValueError("times must be increasing")
     return t, x
 
 

@@ -30,6 +30,10 @@ class RelaxationTime(Estimate):
     lower_bound: float  #: at 95 % confidence; the number to quote for a time that is not resolved
 
 
+class _Unresolved(Exception):
+    """The run cannot give the whole integral, for the reason in the message."""
+
+
 class _Autocorrelation:
     """ρ(s) about the mean of a whole ensemble, and its integral τ(M) = ½ + ρ(1) + … + ρ(M)."""
 
@@ -53,8 +57,8 @@ class _Autocorrelation:
     def significance(self, window: int) -> Floats:
         """ρ in standard errors, at the lags from ``window`` to twice that.
 
-        The error is Bartlett's for a ρ that vanishes beyond the window, or the one that the
-        scatter of the trajectories shows, whichever is larger.
+        The error is the one that the scatter of the trajectories shows, or Bartlett's if that is
+        larger. For a ρ that vanishes beyond the window, his is √[(1 + 2·Σ ρ²) / number of pairs].
         """
         lags = np.arange(window, 2 * window)
         n_pairs = self.n_trajectories * (self.n_lags - lags)
@@ -96,19 +100,19 @@ def _window_past_all_correlation(correlation: _Autocorrelation, window: int) -> 
     return window
 
 
-def _resolved_replicas(correlation: _Autocorrelation, weights: Floats) -> Floats | str:
-    """Replicas of the whole integral, or else the reason why this run cannot give it."""
+def _resolved_replicas(correlation: _Autocorrelation, weights: Floats) -> Floats:
+    """Replicas of the whole integral. Raises `_Unresolved` if this run cannot give it."""
     first_window = int(_self_consistent_window(correlation.integral))
     if first_window > correlation.longest_window:
-        return f"the run is shorter than {_WINDOW * _WINDOWS_IN_RUN} relaxation times"
+        raise _Unresolved(f"the run is shorter than {_WINDOW * _WINDOWS_IN_RUN} relaxation times")
 
     window = _window_past_all_correlation(correlation, first_window)
     if window is None:
         if correlation.significance(correlation.longest_window).min() < -_SIGNIFICANT:
             raise TooFewData("it needs a run that outlasts the oscillation of the autocorrelation")
-        return "the autocorrelation has not died out within the run"
+        raise _Unresolved("the autocorrelation has not died out within the run")
     if correlation.has_frozen_part(window):
-        return "each trajectory keeps a mean of its own, so a part is frozen or very slow"
+        raise _Unresolved("each trajectory keeps its own mean, so a part is frozen or very slow")
 
     if window > first_window:
         # The mean of τ(M) over these lags is the integral under a flat-top window.
@@ -138,10 +142,11 @@ def relaxation_time(
         times: shape (times,). Only the evenly spaced ones are used, and they may start anywhere.
         values: shape (samples, times).
         seed: of the bootstrap.
-        allow_unresolved: return an unresolved time with no warning, however short the run.
+        allow_unresolved: return an unresolved time with no warning, even from a run under 5 τ.
 
     Raises:
-        ValueError: if the run is shorter than 5 τ, or if the trajectories are all the same.
+        ValueError: if the run is shorter than 5 τ, if ρ oscillates for as long as it lasts, or if
+            the trajectories are all the same.
     """
     spacing, records = even_records(*checked_series(times, values, "values"))
     require(len(records), MIN_SAMPLES, "trajectories")
@@ -150,9 +155,10 @@ def relaxation_time(
     correlation = _Autocorrelation(records)
     weights = resampling_weights(len(records), checks.generator(seed))
 
-    outcome = _resolved_replicas(correlation, weights)
-    if not isinstance(outcome, str):
-        return _summary(spacing * outcome, resolved=True)
+    try:
+        return _summary(spacing * _resolved_replicas(correlation, weights), resolved=True)
+    except _Unresolved as unresolved:
+        reason = str(unresolved)
 
     so_far = correlation.integral_replicas(weights, correlation.longest_window)[:, -1]
     time = _summary(spacing * so_far, resolved=False)
@@ -165,7 +171,7 @@ def relaxation_time(
         )
     checks.warn(
         f"the relaxation time is not resolved, and is only known to be over "
-        f"{time.lower_bound:.3g}: {outcome}"
+        f"{time.lower_bound:.3g}: {reason}"
     )
     return time
 

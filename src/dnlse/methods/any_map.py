@@ -11,10 +11,11 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .displacement import LARGE_COORDINATE, Displacement, choose_displacement, guess_displacement
 from .perturbed_copies import Copies, follow
-from .schedule import Schedule, record_times
+from .schedule import MAX_STEPS, Schedule, record_times
 from .user_functions import UserFunction, compile_function, functions_as_arguments
 
 _WORK_PER_CALL = 10**6  # steps × d², so that Ctrl-C never waits long for the compiled loop
+_FEWEST_STEPS_PER_CALL = 64  # every call ends in an orthonormalisation, which they must outweigh
 _RESCALE_AT = 4.0  # the displacement is chosen afresh when the orbit's size changes by this factor
 _GOOD_ERROR = 1e-4  # of a difference; with a larger one it is chosen afresh at every record
 _SMALLEST_SIZE = 1e-8  # of the orbit's largest so far; one that decays to 0 is held at this size
@@ -58,7 +59,7 @@ class _PerturbedOrbit:
 
     def advance(self, n_steps: int) -> None:
         """Make so many steps."""
-        most_at_once = max(64, _WORK_PER_CALL // self.copies.x.size**2)
+        most_at_once = max(_FEWEST_STEPS_PER_CALL, _WORK_PER_CALL // self.copies.x.size**2)
         while n_steps > 0:
             n_steps -= self._advance_at_most(min(n_steps, most_at_once))
 
@@ -231,5 +232,5 @@ def _steps_of_transient(transient: float, dt: float) -> int:
         raise ValueError(f"transient must not be negative, not {transient:g}")
     if transient > 0:
         checks.positive("transient", transient, checks.MAX_TIME)
-        checks.positive("the number of steps, transient / dt", transient / dt, 1e13)
+        checks.positive("the number of steps, transient / dt", transient / dt, MAX_STEPS)
     return round(transient / dt)

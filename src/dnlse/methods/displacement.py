@@ -99,5 +99,7 @@ def _errors_of_differences(
         sizes = np.linalg.norm(quotients, axis=1)
         gaps = np.linalg.norm(np.diff(quotients, axis=0), axis=1) / np.maximum(sizes[:-1], 1)
     gaps[sizes[:-1] == 0] = 1  # the step has rounded the displacement away
-    gaps = np.pad(np.fmin(gaps, 1), 1)
-    return np.maximum(gaps[:-1], gaps[1:])
+    gaps = np.fmin(gaps, 1)  # which turns NaN into 1 as well
+    gap_to_previous = np.append(0, gaps)
+    gap_to_next = np.append(gaps, 0)
+    return np.maximum(gap_to_previous, gap_to_next)

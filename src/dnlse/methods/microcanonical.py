@@ -83,7 +83,7 @@ def _slow_observables(lattice: Lattice, points: Floats) -> Floats:
     return np.column_stack(columns)
 
 
-def _large_energy_error(lattice: Lattice, e: float, a: float) -> float:
+def _energy_scale(lattice: Lattice, e: float, a: float) -> float:
     """The size of the terms of H, against which an error in it is measured."""
     largest_h, largest_g, _ = scales(lattice)
     largest_potential = np.abs(coefficients(lattice)[2]).max()
@@ -95,7 +95,7 @@ class _ChainWithBreatherMoves:
     """Stands in for `run_lattice_chain`, and mixes moves of a breather into its local steps."""
 
     energy: float
-    energy_unit: float
+    energy_scale: float
     coefficients: Floats
 
     def __call__(
@@ -116,7 +116,7 @@ class _ChainWithBreatherMoves:
                 n_steps = min(_STEPS_PER_BATCH, thin - steps_made)
                 n_moves = math.ceil(n_steps / _STEPS_PER_BREATHER_MOVE)
                 uniforms = rng.random((n_moves, UNIFORMS_PER_MOVE))
-                move_breather(x, self.energy, self.energy_unit, self.coefficients, uniforms)
+                move_breather(x, self.energy, self.energy_scale, self.coefficients, uniforms)
                 run_lattice_chain(x, shell, step, rule, n_trials, n_steps, point, work, rng)
 
 
@@ -130,11 +130,11 @@ def _tuned_chain(
 ) -> Chain:
     """A chain on the manifold of (e, a), after its burn-in. ``elsewhere`` is for its start."""
     energy = lattice.n_sites * e
-    energy_unit = _large_energy_error(lattice, e, a)
-    shell = Shell.of(energy, lattice.n_sites * a, coefficients(lattice), energy_unit)
+    energy_scale = _energy_scale(lattice, e, a)
+    shell = Shell.of(energy, lattice.n_sites * a, coefficients(lattice), energy_scale)
     kernel = run_lattice_chain
     if not is_homogeneous(lattice):
-        kernel = _ChainWithBreatherMoves(energy, energy_unit, coefficients(lattice))
+        kernel = _ChainWithBreatherMoves(energy, energy_scale, coefficients(lattice))
     start, noise_fraction = _first_state(lattice, e, a, rng, elsewhere)
     return Chain(
         kernel,

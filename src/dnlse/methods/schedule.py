@@ -15,8 +15,9 @@ LANDMARKS = (100.0, 1800.0, 11200.0)  # the times of the paper's Figure 4
 _USUAL_INTERVAL = 50  # between evenly spaced records; it divides all three landmarks
 _FEWEST_EVEN_RECORDS = 100
 _MOST_EVEN_RECORDS = 1000
+_LONGEST_SEGMENT = 4096  # steps; by default, so that even a large lattice soon heeds Ctrl-C
 _MAX_NUMBERS = 4 * 10**8  # in all the records of one run, which is 3.2 GB
-_MAX_STEPS = 1e13  # the tolerance below then stays a small part of a step
+MAX_STEPS = 1e13  # the tolerance below then stays a small part of a step
 _STEP_COUNT_TOLERANCE = 1e-14  # relative: t_max / dt may be rounded to just under a whole number
 _TIME_TOLERANCE = 1e-12  # relative to t_max: times closer than this are the same
 
@@ -84,7 +85,7 @@ class Schedule:
     ) -> None:
         t_max = checks.positive("t_max", t_max, checks.MAX_TIME)
         wanted = _checked_times(times, t_max, record_size)
-        checks.positive("the number of steps, t_max / dt", t_max / dt, _MAX_STEPS)
+        checks.positive("the number of steps, t_max / dt", t_max / dt, MAX_STEPS)
         tolerance = _TIME_TOLERANCE * t_max
 
         self._dt = dt
@@ -121,7 +122,7 @@ class Schedule:
             f"{n_distinct} apart: ask for fewer, or use dt ≤ {np.diff(wanted).min():.3g}"
         ]
 
-    def segments(self, longest: int = 4096, after: int = 0) -> Iterator[Segment]:
+    def segments(self, longest: int = _LONGEST_SEGMENT, after: int = 0) -> Iterator[Segment]:
         """The segments that remain after ``after`` steps and the records due by then.
 
         None has more than ``longest`` steps, because Ctrl-C must wait for a kernel to return.

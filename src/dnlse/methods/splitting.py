@@ -27,10 +27,11 @@ _PITCH_MULTIPLE = 16  # each half of a row is a whole number of the widest regis
 
 # The fourth-order splitting S6 of Blanes and Moan (2002). It is symmetric in time, and each set of
 # weights sums to 1.
-_A = [0.0792036964311957, 0.353172906049774, -0.0420650803577195]
-_B = [0.209515106613362, -0.143851773179818]
-_ON_SITE = np.array([*_A, 1 - 2 * sum(_A), *_A[::-1]])
-_OUTER = np.array([*_B, 0.5 - sum(_B), 0.5 - sum(_B), *_B[::-1]])
+_ON_SITE_START = [0.0792036964311957, 0.353172906049774, -0.0420650803577195]
+_OUTER_START = [0.209515106613362, -0.143851773179818]
+_ON_SITE = np.array([*_ON_SITE_START, 1 - 2 * sum(_ON_SITE_START), *_ON_SITE_START[::-1]])
+_OUTER_HALF = [*_OUTER_START, 0.5 - sum(_OUTER_START)]
+_OUTER = np.array([*_OUTER_HALF, *_OUTER_HALF[::-1]])
 # S6 splits a Hamiltonian in two, and ours has three parts. So we use its other form, in which a
 # first-order method alternates with its adjoint. The inner bonds then stand between the other two
 # parts, and each inner layer brings their time level with that of the part just applied.
@@ -98,10 +99,12 @@ def tangent_constants(h: Floats, dt: float) -> tuple[Floats, Floats]:
         hopping[OUTER, seam] = 0  # the seam's matrix takes the place of these bonds
     angles = dt * _LAYERS[:, :, None] * hopping  # shape (stages, layers, sites)
 
-    before = np.cos(angles)[:, ::-1].cumprod(axis=1)[:, ::-1]
+    last_layer_first = np.cos(angles)[:, ::-1]
+    before = last_layer_first.cumprod(axis=1)[:, ::-1]  # C of each site, as it enters each layer
     after = np.ones_like(before)
     after[:, :-1] = before[:, 1:]
-    couplings = np.sin(angles) * after / before[:, layer, partner]
+    partner_before = before[:, layer, partner]
+    couplings = np.sin(angles) * after / partner_before
 
     seam_after = after[:, OUTER, seam]
     seam_before = before[:, OUTER, seam]

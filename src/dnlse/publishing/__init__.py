@@ -1,1 +1,1 @@
-"""Floor 3: the build, the parameters of the chapters, the scorecard and the plot style."""
+"""The build, the parameters of the chapters, the pages, the PDF and the plot style."""

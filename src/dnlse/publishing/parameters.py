@@ -139,7 +139,10 @@ class Parameters:
 
     @property
     def comparable(self) -> bool:
-        """Whether the run has the paper's lattice, and is no smaller than the chapter's default."""
+        """Whether the run has the paper's lattice and our energies, at the paper's size or more.
+
+        Where a chapter's default is a number of states or a length, that takes the paper's place.
+        """
         return (
             (self.n_sites, self.h, self.g, self.a) == (paper.N_SITES, paper.H, paper.G, paper.A)
             and self._given_energies is None

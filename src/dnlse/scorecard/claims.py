@@ -17,6 +17,7 @@ and findings of ``ours``. A group maps the id of each row to these fields:
 Text is Markdown, and may hold $mathematics$. ``<NAME>`` stands for a value of `paper`.
 """
 
+import math
 import pkgutil
 import re
 from collections.abc import Mapping, Sequence
@@ -105,6 +106,10 @@ def judge(key: str, ours: Estimate, *evidence: Any) -> Judgement:
     rule = claims()[key].rule
     if not rule.accepts(evidence):
         return OTHER_EVIDENCE
+    # Every comparison with NaN is false, which a rule could take for agreement.
+    for estimate in (ours, *evidence):
+        if isinstance(estimate, Estimate) and not math.isfinite(estimate.value + estimate.error):
+            raise ValueError(f"{key} cannot be judged from {estimate}, which is not finite")
     return rule.judge(ours, *evidence)
 
 

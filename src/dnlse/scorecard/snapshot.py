@@ -55,15 +55,17 @@ def record(out: Path) -> None:
 
 
 def main(arguments: Sequence[str]) -> int:
-    """Returns the exit code: 1 if a number has moved."""
+    """Print what has moved. Returns the exit code, which is 1 if that fails a check."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=("check", "record"))
     parser.add_argument("out", type=Path, help="the folder of a build of the paper profile")
     options = parser.parse_args(arguments)
-    if options.action == "record":
-        record(options.out)
     problems = movements(load(options.out / "results.json"), load(SNAPSHOT))
     print("\n".join(problems) or "Every number agrees with the snapshot.")
+    if options.action == "record":
+        record(options.out)
+        print(f"Recorded the new numbers in {SNAPSHOT}")
+        return 0
     return 1 if problems else 0
 
 

@@ -140,7 +140,9 @@ def _site_at_weight(x: Any, weight: float) -> int:
 @inlined
 def _segment_radius(uniform: float, n_sites: int) -> int:
     """0 in over half of the moves, and else log-uniform up to a quarter of the lattice."""
-    return int((1 + n_sites / 4) ** max(2 * uniform - 1, 0.0)) - 1
+    largest_radius = n_sites / 4
+    exponent = max(2 * uniform - 1, 0.0)
+    return int((1 + largest_radius) ** exponent) - 1
 
 
 @kernel

@@ -124,7 +124,8 @@ class Constant(Rule):
         verdicts = [verdict for group in groups for verdict in group]
         if set(verdicts) == {DIFFERS}:
             return Judgement(DIFFERS, f"All {len(verdicts)} of our fits exclude the value.")
-        if any(group.count(REPRODUCED) >= AGREEING_FRACTION * len(group) for group in groups):
+        agreeing = [group.count(REPRODUCED) / len(group) for group in groups if group]
+        if any(fraction >= AGREEING_FRACTION for fraction in agreeing):
             return Judgement(REPRODUCED, "Under one interpretation, most windows give the value.")
         return Judgement(
             UNDECIDED,

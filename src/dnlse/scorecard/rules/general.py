@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from ...inference.estimates import Estimate, Misfit
 from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
 
-# Chance alone puts a number this many standard errors off in 0.3 % of trials. Among the forty or
-# so rows, a wrong "differs" is then unlikely.
+# Chance alone puts a number this many standard errors off in 0.3 % of trials. If all of the paper's
+# thirty or so claims were right, the chance of at least one wrong "differs" would be about 10 %.
 DECISIVE_ERRORS = 3
 DECISIVE_P_VALUE = 0.003  # the same level, for a χ² test
 ACCEPTABLE_P_VALUE = 0.05  # the usual level, above which a fit raises no doubt
