@@ -17,6 +17,14 @@ def pytest_addoption(parser):
     parser.addoption("--built", type=Path, help="check the pages of this build, not of a new one")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep each file's tests on one worker, so that what they share is made and compiled once."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
+
+
 @pytest.fixture(scope="session")
 def state():
     """A microcanonical state, with its lattice."""

@@ -8,8 +8,6 @@ from nbclient import NotebookClient
 
 from dnlse.publishing.execution import START_SECONDS, own_kernel
 
-pytestmark = pytest.mark.xdist_group("cells")
-
 MAKE_PAGE = 'page = Page("sampling", globals())'
 # They run in this order, in one kernel.
 CELLS = {

@@ -15,7 +15,7 @@ import pytest
 from dnlse.cli import main
 from dnlse.inputs import bundle
 
-pytestmark = [pytest.mark.book, pytest.mark.xdist_group("rerunning")]
+pytestmark = pytest.mark.book
 
 # Nothing here is the paper's, and the numbers are typed in several ways.
 OWN = {"n_sites": "7", "g": "1.5", "h": "-0.5", "a": "2", "n_samples": "1e1", "t_max": "2e2"}

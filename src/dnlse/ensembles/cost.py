@@ -11,8 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from threadpoolctl import threadpool_limits
-
+from .._threads import one_thread
 from ..methods.observables import OBSERVABLES
 from ..physics.lattice import scales
 from .recipe import Ensemble
@@ -81,7 +80,7 @@ def trial_seconds(ensemble: Ensemble) -> float:
     # A kernel is called for each record, and with a frame each call ends in a QR.
     steps_per_call = min(math.ceil(n_steps / n_records), _MAX_TRIAL_STEPS)
 
-    with threadpool_limits(1):
+    with one_thread():
         recorder = new_recorder(job, starting_point(job))  # which also loads the sampler
         start_seconds = _start_seconds(ensemble)
         if recorder.frame:

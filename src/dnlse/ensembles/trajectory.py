@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from .._threads import one_thread
 from ..inputs import checks
 from ..methods.frame import Frame, lagrangian_basis
 from ..methods.microcanonical import sample_microcanonical
@@ -117,7 +117,7 @@ def work(job: Job) -> Sample:
     would bias D, because it is the one with the tallest breather. The step, the drift and the
     sampler's convergence are part of the result, so they raise no warning here.
     """
-    with threadpool_limits(1):
+    with one_thread():
         start = starting_point(job)
         recorder = new_recorder(job, start)
         if job.checkpoint:

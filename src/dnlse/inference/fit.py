@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
+from .._threads import one_thread
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .convergence import Convergence
@@ -122,7 +122,7 @@ def fit_decay(
         max_steps = _USUAL_MAX_STEPS[sampler]
     max_steps = checks.count("max_steps", max_steps, least=10, most=10**6)
 
-    with threadpool_limits(1):  # the matrices are tiny, and threads would only wait for each other
+    with one_thread():  # the matrices are tiny, and threads would only wait for each other
         posterior = Posterior(times, ks_entropy, law or DecayLaw(), t_min, correlated)
         draws, convergence = _sample(posterior, sampler, checks.generator(seed), max_steps)
         samples = posterior.parameters(draws)
