@@ -27,11 +27,10 @@ test: install-test
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
 # Check the archive, build the book from it, and compare its numbers with the snapshot.
-# A planned ensemble may still be running, so one that is pending is reported but is no failure.
 # The PDF is made and checked too, if there is a browser to print it.
 reproduce: PDF ?= $(shell command -v chromium || command -v google-chrome)
 reproduce: install-test book
-	$(BIN)/dnlse verify --allow-pending
+	$(BIN)/dnlse verify
 	$(BIN)/python -m dnlse.scorecard.snapshot check _build
 	$(BIN)/pytest tests/publishing -m pages --built _build
 

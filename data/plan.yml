@@ -71,7 +71,3 @@ ensembles:
   - {folder: tests, seed: 1, n_sites: 100, n_samples: 48, t_max: 1e6, energies: [3.5], dt: 1/26}
   - {folder: tests, seed: 1, n_sites: 160, n_samples: 96, t_max: 5e4, energies: [2.6]}
   - {folder: tests, seed: 1, n_sites: 100, n_samples: 48, t_max: 1e6, energies: [3.25], dt: 1/24}
-
-  # The first states of that last run. No page reads them. To finish it, move this file into
-  # `tests`, delete this row, and run the plan: it goes on from these states.
-  - {folder: unfinished, seed: 1, n_sites: 100, n_samples: 14, t_max: 1e6, energies: [3.25], dt: 1/24}
