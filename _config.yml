@@ -37,7 +37,6 @@ sphinx:
       - sphinx-mathjax-offline
       - dnlse.publishing.sphinx_extension
     nb_execution_raise_on_error: true
-    nb_merge_streams: true
     nb_render_markdown_format: myst
     bibtex_reference_style: author_year
     autodoc_member_order: bysource
