@@ -1,5 +1,6 @@
 import ast
 import importlib
+import os
 import pkgutil
 from pathlib import Path
 
@@ -69,10 +70,11 @@ def test_the_manual_covers_every_public_name():
             assert f"{study.name}.{name}\n" in manual
 
 
-def test_a_new_process_finds_the_kernels_compiled(python):
+def test_compiling_is_announced_and_happens_once(python, tmp_path):
     code = (
         "import sys, dnlse; sys.stderr = sys.stdout; ring = dnlse.Lattice(4); "
         "dnlse.evolve(ring, dnlse.sample_microcanonical(ring, 1).states[0], 1)"
     )
-    assert python(code).count("compiling kernels") <= 1  # once, unless another test has done it
-    assert python(code) == ""
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert python(code, env=env).count("compiling kernels") == 1
+    assert python(code, env=env) == ""

@@ -109,7 +109,6 @@ def test_files_must_match_the_plan(cli, archive, without_fresh_ensembles):
 
 
 def test_orbits_on_an_uneven_lattice_are_verified_too(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(verify, "_FRESH_SAMPLES", 20)  # the sampler is slow on such a lattice
     lattice = "n_sites: 3, boundary: open"
     make_archive(
         tmp_path, f"{{{lattice}, tangent: false, n_samples: 20, t_max: 100, energies: 2.5}}"
