@@ -10,7 +10,11 @@ from threadpoolctl import ThreadpoolController
 
 @lru_cache(maxsize=1)
 def _loaded_libraries(n_modules: int) -> ThreadpoolController:
-    """The search takes as long as a small trajectory, so it is repeated only after an import."""
+    """Find the libraries that have threads, which takes as long as a small trajectory.
+
+    ``n_modules`` is only the key of the cache. An import may load another library, and it changes
+    the number of modules, so the search is then made again.
+    """
     return ThreadpoolController()
 
 

@@ -12,7 +12,6 @@ from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import loky
 import psutil
@@ -122,6 +121,8 @@ def _result_and_warnings(
 @contextmanager
 def limit_parallel_map(workers: int) -> Iterator[None]:
     """Give `parallel_map` so many workers, here and in the processes that start in this context."""
+    from unittest.mock import patch  # it loads asyncio, which no worker needs
+
     with patch.dict(os.environ, {_MAP_WORKERS: str(workers)}):
         yield
 
