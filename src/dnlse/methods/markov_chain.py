@@ -28,6 +28,7 @@ _STEPS_PER_TUNING = 60  # enough to measure the acceptance to ±0.06
 
 _PILOT_RECORDS = 1000
 _PILOT_LENGTHS = 50  # the autocorrelation times that a pilot must span, as emcee advises
+_WINDOW = 5  # autocorrelation times; beyond them the autocorrelation is mostly noise
 _FIRST_PILOT_THIN = 4
 _MAX_PILOT_THIN = 4096  # which gives up after eight million steps
 _ROUNDING = 1e-9  # an observable that varies by less than this fraction is a constant
@@ -74,15 +75,26 @@ class _Pilot:
         return self.observed.var(axis=0) * self.autocorrelation_time / _PILOT_RECORDS
 
 
-def _autocorrelation_time(series: Floats) -> float:
-    """τ = 1 + 2·Σ ρ(s) of the slowest column that moves, in records, with Sokal's window."""
-    from emcee.autocorr import integrated_time
+def _integrated_time(records: Floats) -> float:
+    """τ = 1 + 2·Σ ρ(s) in records, summed to the first lag that is 5τ or more (Sokal's window).
 
+    This is emcee's ``integrated_time``, and a test holds it to that. Importing emcee would add a
+    third to the time in which a worker starts.
+    """
+    centred = records - records.mean()
+    products = np.correlate(centred, centred, mode="full")[records.size - 1 :]
+    time_up_to_lag = 2 * np.cumsum(products / products[0]) - 1
+    # Over all lags the sum vanishes, because the mean was removed. So some lag is long enough.
+    long_enough = np.arange(records.size) >= _WINDOW * time_up_to_lag
+    return float(time_up_to_lag[long_enough.argmax()])
+
+
+def _autocorrelation_time(series: Floats) -> float:
+    """The `_integrated_time` of the slowest column that moves."""
     moves = np.ptp(series, axis=0) > _ROUNDING * np.abs(series).max(axis=0)
     if not moves.any():
         return float(_PILOT_RECORDS)
-    one_walker = series[:, moves][:, None, :]
-    times = integrated_time(one_walker, tol=0)
+    times = [_integrated_time(column) for column in series.T[moves]]
     return float(np.clip(np.max(times), 1, _PILOT_RECORDS))
 
 
