@@ -149,9 +149,12 @@ def test_the_move_of_a_breather_alone_keeps_the_microcanonical_weights():
 
 
 def test_a_breather_that_cannot_change_site_is_reported(monkeypatch):
+    def local_steps_alone(x, uneven, *arguments):
+        microcanonical.run_lattice_chain(x, uneven.shell, *arguments)
+
     lattice = Lattice(20, 0.1, potential=np.linspace(0, 0.1, 20), boundary="open")
     assert sample_microcanonical(lattice, 15, seed=0).converged
-    monkeypatch.setattr(microcanonical, "move_breather", lambda *_: None)
+    monkeypatch.setattr(microcanonical, "run_uneven_chain", local_steps_alone)
     with pytest.warns(AccuracyWarning, match="mixes too slowly"):
         assert not sample_microcanonical(lattice, 15, seed=0).converged
 

@@ -1,6 +1,5 @@
 """Independent states of the lattice at fixed energy and norm."""
 
-import math
 from dataclasses import asdict, dataclass
 from functools import partial
 
@@ -11,9 +10,8 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from ..physics.extremes import extreme_states, reachable
 from ..physics.lattice import Lattice, States, coefficients, is_homogeneous, scales
-from .kernels.breather_move import UNIFORMS_PER_MOVE, move_breather
 from .kernels.lattice_chain import Shell, run_lattice_chain
-from .kernels.metropolis import Rule, Work
+from .kernels.uneven_chain import UnevenShell, run_uneven_chain
 from .markov_chain import Chain, ChainDiagnostics, check_rule
 
 _MAX_AMPLITUDES = 10**8  # 1.6 GB of states
@@ -21,8 +19,6 @@ _MAX_THIN = 10**6  # far above real use, so that a typing slip is refused
 # The first step to try, in units of the random part of the start. That part shrinks toward either
 # end of the energy range, as the manifold does.
 _FIRST_STEP = 0.15
-_STEPS_PER_BREATHER_MOVE = 4  # a move costs as much as a few local steps
-_STEPS_PER_BATCH = 32  # a batch of moves is as exact as a single one, and spares calls
 
 
 @dataclass(frozen=True)
@@ -90,36 +86,6 @@ def _energy_scale(lattice: Lattice, e: float, a: float) -> float:
     return lattice.n_sites * ((largest_h + largest_potential) * a + largest_g * a**2 + abs(e))
 
 
-@dataclass(frozen=True)
-class _ChainWithBreatherMoves:
-    """Stands in for `run_lattice_chain`, and mixes moves of a breather into its local steps."""
-
-    energy: float
-    energy_scale: float
-    coefficients: Floats
-
-    def __call__(
-        self,
-        x: Floats,
-        shell: Shell,
-        step: float,
-        rule: Rule,
-        n_trials: int | None,
-        thin: int,
-        out: Floats,
-        work: Work,
-        rng: np.random.Generator,
-    ) -> None:
-        for record in range(len(out)):
-            point = out[record : record + 1]
-            for steps_made in range(0, thin, _STEPS_PER_BATCH):
-                n_steps = min(_STEPS_PER_BATCH, thin - steps_made)
-                n_moves = math.ceil(n_steps / _STEPS_PER_BREATHER_MOVE)
-                uniforms = rng.random((n_moves, UNIFORMS_PER_MOVE))
-                move_breather(x, self.energy, self.energy_scale, self.coefficients, uniforms)
-                run_lattice_chain(x, shell, step, rule, n_trials, n_steps, point, work, rng)
-
-
 def _tuned_chain(
     lattice: Lattice,
     e: float,
@@ -133,12 +99,14 @@ def _tuned_chain(
     energy_scale = _energy_scale(lattice, e, a)
     shell = Shell.of(energy, lattice.n_sites * a, coefficients(lattice), energy_scale)
     kernel = run_lattice_chain
+    manifold: Shell | UnevenShell = shell
     if not is_homogeneous(lattice):
-        kernel = _ChainWithBreatherMoves(energy, energy_scale, coefficients(lattice))
+        kernel = run_uneven_chain
+        manifold = UnevenShell(shell, energy, energy_scale, coefficients(lattice))
     start, noise_fraction = _first_state(lattice, e, a, rng, elsewhere)
     return Chain(
         kernel,
-        shell,
+        manifold,
         n_constraints=2,
         start=start.view(np.float64),
         first_step=_FIRST_STEP * noise_fraction * a**0.5,
