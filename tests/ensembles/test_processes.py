@@ -81,7 +81,7 @@ def test_inside_a_multiprocessing_pool_a_run_works_alone_or_names_the_remedy(pyt
 import multiprocessing, dnlse
 def run(workers):
     try:
-        options = dict(n_samples=2, t_max=1, workers=workers, progress=False)
+        options = dict(n_samples=30, t_max=1, workers=workers, progress=False)
         return dnlse.run_ensemble(dnlse.Lattice(4), 1, **options).sizes["sample"]
     except ValueError as error:
         return str(error)
@@ -89,4 +89,4 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
     print(*pool.map(run, [None, 2]))
 """
     remedy = "a worker of a multiprocessing.Pool cannot start others: pass workers=1"
-    assert python(code) == f"2 {remedy}\n"
+    assert python(code) == f"30 {remedy}\n"

@@ -13,7 +13,7 @@ import pytest
 import xarray as xr
 
 from dnlse import AccuracyWarning, Lattice, open_ensemble, run_ensemble
-from dnlse.ensembles import trajectory
+from dnlse.ensembles import processes, running, trajectory
 from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
 
@@ -71,6 +71,15 @@ def test_workers_do_not_change_the_numbers_though_one_is_killed(
     assert len(set(unbroken["ks_entropy"][:, -1].values)) == 16
 
 
+@pytest.mark.parametrize("t_max, asked, used", [(1, None, 1), (1, 3, 3), (1e6, None, 8)])
+def test_a_tiny_run_starts_no_workers_unless_they_are_asked_for(
+    tmp_path, monkeypatch, t_max, asked, used
+):
+    monkeypatch.setattr(processes.loky, "cpu_count", lambda: 8)
+    store = Store(Ensemble(Lattice(4), 1, 1, 4, t_max), tmp_path)
+    assert running._local_workers(asked, {store: store.missing()}) == used
+
+
 def test_more_samples_are_added_and_fewer_take_nothing_away(cli, tmp_path, unbroken):
     for samples, to_run in ((3, 3), (5, 2), (2, 0)):
         assert cli(*flags(tmp_path, samples, 1)).stdout.startswith(f"{to_run} of {samples} ")
@@ -123,11 +132,11 @@ def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, writes)
 def test_two_runs_share_a_folder(simulate, tmp_path, unbroken):
     first_in_line = Store(Ensemble(Lattice(16), 2, 1, 16, 200), tmp_path).lock
     assert first_in_line.take()
-    processes = [simulate(flags(tmp_path, samples, 1)) for samples in (16, 12)]
-    for process in processes:  # both then start at the same moment, however busy the machine is
+    runs = [simulate(flags(tmp_path, samples, 1)) for samples in (16, 12)]
+    for process in runs:  # both then start at the same moment, however busy the machine is
         assert any("Waiting for" in line for line in process.stdout)
     first_in_line.release()
-    assert [process.wait(timeout=300) for process in processes] == [0, 0]
+    assert [process.wait(timeout=300) for process in runs] == [0, 0]
     xr.testing.assert_identical(open_ensemble(tmp_path / NAME), unbroken)
 
 

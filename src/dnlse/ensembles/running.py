@@ -3,7 +3,7 @@
 import os
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -13,13 +13,16 @@ import xarray as xr
 from ..inputs import checks
 from ..inputs.checks import Seed
 from ..physics.lattice import Lattice
-from . import netcdf
+from . import cost, netcdf
 from .executors import Cluster, Executor, InProcess, Local
 from .processes import worker_count
 from .progress import Progress
 from .recipe import MAX_SEED, Ensemble
 from .store import Store
 from .trajectory import Job, Sample, is_finished
+
+# By `cost.rough_seconds`. A worker takes a second to start, so a smaller run ends sooner alone.
+_SECONDS_WORTH_SHARING = 0.5
 
 
 class _Campaign:
@@ -91,6 +94,14 @@ class _Campaign:
                 held.lock.wait()
 
 
+def _local_workers(asked: int | None, missing: Mapping[Store, Sequence[int]]) -> int:
+    """As many as were asked for, or else one for each core, unless the run is tiny."""
+    seconds = sum(cost.rough_seconds(store.ensemble) * len(missing[store]) for store in missing)
+    if asked is None and seconds < _SECONDS_WORTH_SHARING:
+        return 1
+    return worker_count(asked)
+
+
 def _executor(n_jobs: int, workers: int, scheduler: str | None) -> Executor:
     if scheduler and n_jobs:
         return Cluster(scheduler)
@@ -106,8 +117,8 @@ def run_campaign(
     log: TextIO | None = None,
 ) -> list[xr.Dataset]:
     """Compute what the stores lack, in order, and return their ensembles."""
-    workers = worker_count(workers)
     missing = {store: store.missing() for store in stores}
+    workers = _local_workers(workers, missing)
     n_jobs = sum(len(indices) for indices in missing.values())
     with (
         _executor(n_jobs, workers, scheduler) as executor,
@@ -154,7 +165,8 @@ def run_ensemble(
         seed: of the whole ensemble. A generator is asked for one number, which the result records.
         dt: the step, as in `evolve`. A trajectory that drifts too far is redone with half of it.
         out: a folder in which to keep the ensemble file, and from which to resume.
-        workers: local processes; by default one a core, and none inside a ``multiprocessing.Pool``.
+        workers: local processes; by default one a core, but none for a tiny run or inside a
+            ``multiprocessing.Pool``.
         scheduler: the address of a Dask scheduler, to use in place of local processes.
         progress: whether to show the cost and a progress bar on standard error.
         tangent: false follows the orbits alone, for their breathers, at about a tenth of the cost.
