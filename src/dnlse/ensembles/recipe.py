@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,14 @@ _MAX_NUMBERS = 2 * 10**8  # samples × (records + 2N): an ensemble must fit in m
 _SYMMETRY_TOLERANCE = 1e-14  # a state this close to symmetric differs only by rounding
 
 
+@lru_cache(maxsize=256)  # a plan has many ensembles, and few lengths and steps
+def _schedule(t_max: float, step: float) -> Schedule:
+    return Schedule(t_max, step, record_times(t_max), first_step=1)
+
+
 def times_of(t_max: float, step: float) -> Floats:
     """The recorded times of an ensemble."""
-    return Schedule(t_max, step, record_times(t_max), first_step=1).times
+    return _schedule(t_max, step).times.copy()
 
 
 def _warn_of_symmetry(lattice: Lattice, states: States) -> None:
