@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-from .._garbage import THRESHOLD
 from ..ensembles.processes import ENVIRONMENT
 from ..inputs.bundle import BuildError
 from .declared import without_needless_import
@@ -24,7 +23,9 @@ _HEADING = re.compile(r"^##? ([^$\n]+)", re.MULTILINE)
 # Jupyter interrupts a kernel before it shuts it down, which the kernel may log as an error. What
 # goes wrong in a cell reaches us as an exception.
 _QUIET_KERNEL = "--IPKernelApp.log_level=CRITICAL"
-_COLLECT_LESS_OFTEN = f"--IPKernelApp.code_to_run=import gc; gc.set_threshold({THRESHOLD})"
+_COLLECT_LESS_OFTEN = (
+    "--IPKernelApp.code_to_run=from dnlse._garbage import collect_less_often; collect_less_often()"
+)
 
 
 class _Progress:
