@@ -18,13 +18,15 @@ unexport PYTHONDONTWRITEBYTECODE
 book: install
 	$(BIN)/dnlse book --profile $(PROFILE) $(if $(PDF),--pdf)
 
+# Every core has a process of its own, so more threads would only spin.
+test: export OPENBLAS_NUM_THREADS = 1
 test: install-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf $(CELLS) && mkdir -p $(CELLS) && cp $$(grep -l '^jupytext:' book/*.md) $(CELLS)
 	$(BIN)/jupytext -q --to ipynb $(CELLS)/*.md && $(BIN)/ruff check $(CELLS)/*.ipynb
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 # Check the archive, build the book from it, and compare its numbers with the snapshot.
 # The PDF is made and checked too, if there is a browser to print it.

@@ -21,9 +21,17 @@ def pytest_addoption(parser):
     parser.addoption("--built", type=Path, help="check the pages of this build, not of a new one")
 
 
+def place_in_queue(item):
+    """The slowest tests go first, so that all workers stay busy to the end."""
+    if "built" in item.fixturenames or "wheel_build" in item.fixturenames:
+        return 0
+    return 1 if item.get_closest_marker("book") else 2
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Keep each file's tests on one worker, so that what they share is made and compiled once."""
+    items.sort(key=place_in_queue)
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
