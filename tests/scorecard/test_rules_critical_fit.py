@@ -126,8 +126,16 @@ def test_an_added_jump_is_never_called_continuous_nor_excluded(height, fewest_fo
     ],
 )
 def test_continuity_takes_a_bound_of_a_tenth_of_the_largest_spread(step, error, verdict):
-    jump = Jump(Estimate(step, error), largest_spread=2)
+    measured = Estimate(step, error)
+    jump = Jump(measured, narrow_step=measured, largest_spread=2)
     assert judge("continuous", jump.step, jump).verdict == verdict
+
+
+def test_a_step_that_the_nearest_energies_do_not_confirm_is_no_jump():
+    jump = Jump(Estimate(0.05, 0.01), narrow_step=Estimate(0.029, 0.01), largest_spread=2)
+    judgement = judge("continuous", jump.step, jump)
+    assert judgement.verdict == UNDECIDED
+    assert "smooth bend" in judgement.reason
 
 
 @pytest.mark.parametrize(

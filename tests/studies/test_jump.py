@@ -32,6 +32,7 @@ def test_it_separates_a_step_from_a_parabola(step):
     variances[[0, -1]] = 25  # beyond the four nearest energies on each side
     jump = measure_jump(ensembles_with(variances), AT)
     assert jump.step.value == pytest.approx(step, abs=1e-9)
+    assert jump.narrow_step.value == pytest.approx(step, abs=1e-9)
     assert jump.largest_spread == pytest.approx(5)
 
 
@@ -52,9 +53,19 @@ def test_a_curve_that_is_no_parabola_widens_the_error():
     assert zigzag.step.error > 3 * smooth.step.error
 
 
+def test_a_smooth_bend_imitates_a_step_but_less_so_among_the_nearest_energies():
+    """The curve has the shape of the lattice's D², at the energies of a replication."""
+    energies = np.array([2.3, 2.5, 2.6, 2.7, 2.75, 2.8, 3, 3.25])
+    variances = 0.024 + 0.074 * np.logaddexp(0, (energies - 2.635) / 0.056)
+    jump = measure_jump(ensembles_with(variances, energies), at=2.725)
+    assert jump.step.sigmas_from(0) > 1
+    assert 0 < jump.narrow_step.value < 0.7 * jump.step.value
+
+
 @pytest.mark.parametrize("step, bound", [(0.07, 0.3), (-0.07, 0.02**0.5)])
 def test_the_bound_adds_two_errors_and_gains_nothing_from_a_negative_step(step, bound):
-    assert Jump(Estimate(step, 0.01), largest_spread=1).bound == pytest.approx(bound)
+    measured = Estimate(step, 0.01)
+    assert Jump(measured, measured, largest_spread=1).bound == pytest.approx(bound)
 
 
 def test_it_needs_three_energies_on_each_side():

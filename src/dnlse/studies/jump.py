@@ -4,6 +4,9 @@ A fitted D∞ is too uncertain to tell, but the final spread is measured well. I
 a variance that is still dying away and that changes smoothly with e. So if D∞ jumps from zero to
 some height, D² has a step of that height squared. We fit a parabola and a step to D² at the nearest
 energies, by weighted least squares. Statisticians call this a regression discontinuity.
+
+A parabola cannot follow a sharp bend, and the step then takes up part of the misfit. A true step
+does not depend on how many energies are fitted, so the fit is repeated with fewer.
 """
 
 import math
@@ -33,6 +36,7 @@ class Jump:
     """The step of the final D² at one energy."""
 
     step: Estimate  #: the square of the jump of D∞; noise can make it negative
+    narrow_step: Estimate  #: the same from three energies on each side, where a bend matters less
     largest_spread: float  #: the largest final D at any energy, which sets the scale of a jump
 
     @property
@@ -60,11 +64,17 @@ def measure_jump(
         raise TooFewData(f"it needs {FEWEST_ON_A_SIDE} energies on each side of e = {at:g}")
 
     final = {e: _final_spread(run, seed) for e, run in runs.items()}
-    nearest = below + above
-    spreads = np.array([final[e].value for e in nearest])
-    errors = np.array([final[e].error for e in nearest])
-    step = _fit_step(np.array(nearest) - at, spreads**2, 2 * spreads * errors)
-    return Jump(step, largest_spread=max(estimate.value for estimate in final.values()))
+
+    def step_among(energies: list[float]) -> Estimate:
+        spreads = np.array([final[e].value for e in energies])
+        errors = np.array([final[e].error for e in energies])
+        return _fit_step(np.array(energies) - at, spreads**2, 2 * spreads * errors)
+
+    return Jump(
+        step=step_among(below + above),
+        narrow_step=step_among(below[-FEWEST_ON_A_SIDE:] + above[:FEWEST_ON_A_SIDE]),
+        largest_spread=max(estimate.value for estimate in final.values()),
+    )
 
 
 def _final_spread(run: xr.Dataset, seed: Seed) -> Estimate:

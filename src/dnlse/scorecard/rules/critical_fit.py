@@ -79,13 +79,19 @@ class NoJump(Rule):
     def describe(self) -> str:
         return (
             f"Differs if the final $D^2$ steps up by over {DECISIVE_ERRORS} standard errors where "
-            "the plateau is said to appear. Reproduced if the data exclude a jump of "
-            f"{SMALL_JUMP:.0%} of the largest spread."
+            "the plateau is said to appear, also when only the nearest energies are fitted. "
+            f"Reproduced if the data exclude a jump of {SMALL_JUMP:.0%} of the largest spread."
         )
 
     def judge(self, step: Estimate, jump: Jump) -> Judgement:
         sigmas = step.sigmas_from(0)
         if sigmas > DECISIVE_ERRORS:
+            if jump.narrow_step.sigmas_from(0) <= DECISIVE_ERRORS:
+                return Judgement(
+                    UNDECIDED,
+                    f"The nearest energies alone give a step of only {jump.narrow_step}, so it may "
+                    "be a smooth bend that the fit cannot follow.",
+                )
             height = math.sqrt(step.value)
             return Judgement(DIFFERS, f"There is a jump of {height:.2g}, by {in_errors(sigmas)}.")
         small = SMALL_JUMP * jump.largest_spread
