@@ -77,6 +77,7 @@ def test_a_map_that_is_limited_to_one_worker_starts_no_process():
 
 
 def test_inside_a_multiprocessing_pool_a_run_works_alone_or_names_the_remedy(python):
+    """It has thirty samples because a tiny run works alone anywhere, and so would show nothing."""
     code = """
 import multiprocessing, dnlse
 def run(workers):
