@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dnlse.dynamics.frame import lagrangian_basis
 from dnlse.inputs import checks
 from dnlse.inputs.checks import Floats, Seed
-from dnlse.methods.frame import lagrangian_basis
 from dnlse.physics.lattice import Lattice, States, is_uniform_ring, one_state
 
 

@@ -8,12 +8,12 @@ import numba
 import numpy as np
 
 from dnlse import Lattice, lyapunov_spectrum
-from dnlse.methods.frame import Frame, lagrangian_basis
-from dnlse.methods.kernels.benettin import Workspace, reset_probes
-from dnlse.methods.kernels.matrix import RUN_LENGTH, TILE_ROWS, apply_band, orthonormalise
-from dnlse.methods.kernels.orbit import STAGES, Scheme
-from dnlse.methods.kernels.tangent import WIDTH, carry
-from dnlse.methods.splitting import Orbit
+from dnlse.dynamics.frame import Frame, lagrangian_basis
+from dnlse.dynamics.kernels.benettin import Workspace, reset_probes
+from dnlse.dynamics.kernels.matrix import RUN_LENGTH, TILE_ROWS, apply_band, orthonormalise
+from dnlse.dynamics.kernels.orbit import STAGES, Scheme
+from dnlse.dynamics.kernels.tangent import WIDTH, carry
+from dnlse.dynamics.splitting import Orbit
 from dnlse.physics.lattice import States
 from dnlse.publishing import markdown
 

@@ -7,23 +7,16 @@ from pathlib import Path
 import dnlse
 from dnlse import page, studies
 
-FLOORS = {
-    "inputs": 0,
-    "physics": 0,
-    "methods": 1,
-    "ensembles": 2,
-    "inference": 2,
-    "studies": 3,
-    "scorecard": 3,
-    "publishing": 4,
-    "page": 4,
-    "cli": 4,
-}
-STRANGERS = {  # rooms that a room knows nothing of, though they are not above it
-    "inputs": {"physics"},
-    "ensembles": {"inference"},
-    "inference": {"ensembles", "physics"},
-}
+LAYERS = [  # from the bottom up
+    {"paper", "inputs"},
+    {"physics", "compiled"},
+    {"sampling", "dynamics"},
+    {"inference", "ensembles", "own_models"},
+    {"studies"},
+    {"scorecard"},
+    {"publishing"},
+    {"cli", "page"},
+]
 
 
 def test_the_library_loads_no_notebook_or_plotting_stack(python):
@@ -40,25 +33,28 @@ def test_a_refused_flag_loads_no_numerics(python):
     assert "numpy" not in loaded
 
 
-def names_in_relative_imports(path):
-    """Every word of a file's relative imports. An absolute import of dnlse would escape them."""
-    names = set()
+def imported_packages(path, root):
+    """The packages of dnlse, and the modules at its top, from which a file imports."""
+    imported = set()
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom) and node.level:
-            names.update((node.module or "").split("."))
-            names.update(alias.name for alias in node.names)
+            reaches_top = path.parents[node.level - 1] == root
+            if reaches_top and node.module:
+                imported.add(node.module.partition(".")[0])
+            elif reaches_top:
+                imported.update(alias.name for alias in node.names)
         elif isinstance(node, ast.Import | ast.ImportFrom):
-            assert "dnlse" not in ast.unparse(node), path
-    return names
+            assert "dnlse" not in ast.unparse(node), path  # it would escape this test
+    return {name for name in imported if not name.startswith("_")}
 
 
-def test_a_module_imports_only_from_its_own_floor_or_below():
+def test_a_package_imports_only_from_the_layers_below_its_own():
     root = Path(dnlse.__file__).parent
-    for path in root.glob("[!_]*/**/*.py"):
-        room = path.relative_to(root).parts[0]
-        above = {name for name, floor in FLOORS.items() if floor > FLOORS[room]}
-        forbidden = above | STRANGERS.get(room, set())
-        assert not names_in_relative_imports(path) & forbidden, path
+    height = {name: number for number, layer in enumerate(LAYERS) for name in layer}
+    for path in [*root.glob("[!_]*.py"), *root.glob("[!_]*/**/*.py")]:
+        package = path.relative_to(root).parts[0].removesuffix(".py")
+        for other in imported_packages(path, root) - {package}:
+            assert height[other] < height[package], f"{path} imports {other}"
 
 
 def test_the_manual_covers_every_public_name():

@@ -1,4 +1,7 @@
 from ._version import __version__ as __version__
+from .dynamics.integrator import evolve as evolve
+from .dynamics.integrator import tangent_map as tangent_map
+from .dynamics.lyapunov import lyapunov_spectrum as lyapunov_spectrum
 from .ensembles.netcdf import open_ensemble as open_ensemble
 from .ensembles.running import run_ensemble as run_ensemble
 from .inference.decay_law import DecayLaw as DecayLaw
@@ -12,13 +15,10 @@ from .inference.synthetic import SyntheticEnsemble as SyntheticEnsemble
 from .inference.variance import decay_slope as decay_slope
 from .inference.variance import spread as spread
 from .inputs.checks import AccuracyWarning as AccuracyWarning
-from .methods.any_map import map_spectrum as map_spectrum
-from .methods.integrator import evolve as evolve
-from .methods.integrator import tangent_map as tangent_map
-from .methods.lyapunov import lyapunov_spectrum as lyapunov_spectrum
-from .methods.manifold import sample_manifold as sample_manifold
-from .methods.microcanonical import sample_microcanonical as sample_microcanonical
+from .own_models.any_map import map_spectrum as map_spectrum
+from .own_models.manifold import sample_manifold as sample_manifold
 from .physics.extremes import energy_range as energy_range
 from .physics.lattice import Lattice as Lattice
 from .physics.thermodynamics import equation_of_state as equation_of_state
+from .sampling.microcanonical import sample_microcanonical as sample_microcanonical
 from .studies.walk import fit_walk as fit_walk

@@ -16,16 +16,16 @@ import xarray as xr
 from IPython import get_ipython
 from IPython.display import Image, display
 
+from . import paper
+from .compiled.jit import announcer
 from .ensembles import netcdf, processes
 from .inference.estimates import Estimate, TooFewData
 from .inputs.checks import AccuracyWarning
-from .methods.kernels.jit import announcer
 from .physics.lattice import Lattice
 from .publishing import markdown, style
 from .publishing.cells import Status, guard_cells
 from .publishing.declared import injected_names
 from .publishing.parameters import Parameters, defaults
-from .scorecard import paper
 from .scorecard.claims import score
 
 __all__ = ["Page", "figure", "need", "paper", "parallel", "points", "say", "table"]

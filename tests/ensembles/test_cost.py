@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import pytest
 
 from dnlse import Lattice
+from dnlse.dynamics import observables
+from dnlse.dynamics.frame import Frame
+from dnlse.dynamics.splitting import Orbit
 from dnlse.ensembles import cost, progress, trajectory
 from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
-from dnlse.methods import observables
-from dnlse.methods.frame import Frame
-from dnlse.methods.splitting import Orbit
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import pytest
 import xarray as xr
 
 from dnlse import Lattice, lyapunov_spectrum, open_ensemble, run_ensemble
+from dnlse.dynamics import observables
 from dnlse.ensembles import netcdf
 from dnlse.ensembles.recipe import Ensemble
-from dnlse.methods import observables
 
 FORMATS = Path(__file__).parent / "formats"
 

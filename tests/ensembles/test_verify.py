@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from dnlse import open_ensemble, sample_microcanonical
+from dnlse.dynamics import splitting
 from dnlse.ensembles import netcdf, trajectory, verify
 from dnlse.ensembles.plan import read_plan
 from dnlse.ensembles.running import run_campaign
-from dnlse.methods import splitting
 
 NAME = "N3_e2.5_t100_seed0.nc"
 PLAN = "{n_sites: 3, n_samples: 100, t_max: 100, energies: [2.5]}"

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from dnlse.dynamics.schedule import record_times
 from dnlse.inference.estimates import TooFewData
 from dnlse.inference.records import even_records, nearest
-from dnlse.methods.schedule import record_times
 
 
 def even_times(times):

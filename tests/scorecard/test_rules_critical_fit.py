@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from dnlse import Estimate
-from dnlse.scorecard import paper
+from dnlse import Estimate, paper
 from dnlse.scorecard.claims import judge
 from dnlse.scorecard.verdicts import DIFFERS, REPRODUCED, UNDECIDED
 from dnlse.studies.fitted_plateau import fit_plateaus

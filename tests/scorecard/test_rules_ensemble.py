@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from dnlse import Estimate
-from dnlse.scorecard import paper
+from dnlse import Estimate, paper
 from dnlse.scorecard.claims import judge
 from dnlse.scorecard.verdicts import DIFFERS, REPRODUCED, UNDECIDED
 from dnlse.studies.decay import Decay, measure_decay

@@ -3,8 +3,8 @@
 import pytest
 
 from dnlse import Estimate
+from dnlse.paper import THRESHOLD_COEFFICIENT
 from dnlse.scorecard.claims import judge
-from dnlse.scorecard.paper import THRESHOLD_COEFFICIENT
 from dnlse.scorecard.verdicts import DIFFERS, REPRODUCED, UNDECIDED
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dnlse.scorecard import paper
+from dnlse import paper
 from dnlse.studies.plateau_bound import bound_plateau
 from tests.real_data import cut, longest_run, with_plateau
 

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from dnlse import SyntheticEnsemble
+from dnlse import SyntheticEnsemble, paper
+from dnlse.dynamics.schedule import record_times
 from dnlse.inference.estimates import TooFewData
-from dnlse.methods.schedule import record_times
-from dnlse.scorecard import paper
 from dnlse.studies.decay import measure_decay
 from dnlse.studies.printed_law import compare_printed_law
 from dnlse.studies.scaling import common_times, survey_scaling

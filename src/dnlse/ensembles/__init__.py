@@ -1,1 +1,1 @@
-"""Floor 2: ensembles of trajectories, from their recipe to their file."""
+"""Ensembles of trajectories, from their recipe to their file."""

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from .._threads import one_thread
-from ..methods.observables import OBSERVABLES
+from ..dynamics.observables import OBSERVABLES
 from ..physics.lattice import scales
 from .recipe import Ensemble
 from .trajectory import Job, new_recorder, starting_point

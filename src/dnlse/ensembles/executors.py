@@ -10,8 +10,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from .._version import __version__
-from ..methods.kernels.jit import announcer
-from ..methods.observables import OBSERVABLES
+from ..compiled.jit import announcer
+from ..dynamics.observables import OBSERVABLES
 from . import processes
 from .recipe import METHOD
 from .trajectory import Job, Sample, work

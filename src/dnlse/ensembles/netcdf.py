@@ -15,10 +15,10 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
+from ..dynamics.observables import OBSERVABLES
+from ..dynamics.recorder import BREATHER_OBSERVABLES
+from ..dynamics.splitting import DRIFT_LIMIT
 from ..inputs import checks
-from ..methods.observables import OBSERVABLES
-from ..methods.recorder import BREATHER_OBSERVABLES
-from ..methods.splitting import DRIFT_LIMIT
 from ..physics.lattice import Lattice, States, coefficients, is_uniform_ring
 from .hdf5 import read_dataset
 from .recipe import Ensemble

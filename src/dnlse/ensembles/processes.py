@@ -17,8 +17,8 @@ import loky
 import psutil
 
 from .._garbage import collect_less_often
+from ..compiled.jit import announcer
 from ..inputs import checks
-from ..methods.kernels.jit import announcer
 
 ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",

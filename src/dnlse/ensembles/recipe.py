@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..dynamics.schedule import Schedule, record_times
+from ..dynamics.splitting import SYMMETRY_REMEDY, default_step
 from ..inputs import checks
 from ..inputs.checks import Floats
-from ..methods.schedule import Schedule, record_times
-from ..methods.splitting import SYMMETRY_REMEDY, default_step
 from ..physics.extremes import reachable
 from ..physics.lattice import Lattice, States, digest, is_uniform_ring
 from ..physics.symmetry import is_symmetric

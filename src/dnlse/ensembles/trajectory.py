@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._threads import one_thread
+from ..dynamics.frame import Frame, lagrangian_basis
+from ..dynamics.observables import recorded_names
+from ..dynamics.recorder import Recorder
+from ..dynamics.schedule import Schedule
+from ..dynamics.splitting import DRIFT_LIMIT, Orbit
 from ..inputs import checks
-from ..methods.frame import Frame, lagrangian_basis
-from ..methods.microcanonical import sample_microcanonical
-from ..methods.observables import recorded_names
-from ..methods.recorder import Recorder
-from ..methods.schedule import Schedule
-from ..methods.splitting import DRIFT_LIMIT, Orbit
 from ..physics.lattice import Lattice, States
+from ..sampling.microcanonical import sample_microcanonical
 from .recipe import Ensemble, times_of
 
 CHECKPOINT_SECONDS = 120.0  # the most work on one trajectory that a crash can lose

@@ -12,9 +12,9 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
+from ..dynamics.lyapunov import lyapunov_spectrum
+from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..inputs.checks import Floats
-from ..methods.lyapunov import lyapunov_spectrum
-from ..methods.recorder import BREATHER_OBSERVABLES
 from . import netcdf
 from .archive import CHECKSUMS, PLAN
 from .plan import read_plan

@@ -1,1 +1,1 @@
-"""Floor 2: statistics. Arrays come in and arrays go out, with no files and no lattices."""
+"""Estimators with a known answer: arrays in and arrays out, with no files and no lattices."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.kernels.jit import kernel
+from ..compiled.jit import kernel
 
 _STEP = 1e-20  # ε; the error is of the order of its square
 

@@ -1,1 +1,1 @@
-"""Floor 0: checked values, typed values, and files of states."""
+"""Checked values, typed values, and files of states."""

@@ -1,1 +1,1 @@
-"""Floor 0: the lattice and its thermodynamics."""
+"""The lattice and its thermodynamics."""

@@ -10,6 +10,7 @@ from typing import Any, TextIO
 import platformdirs
 import xarray as xr
 
+from .. import paper
 from ..ensembles.archive import PLAN, Archive, gather
 from ..ensembles.recipe import METHOD, Ensemble
 from ..inputs import bundle, checks
@@ -18,7 +19,6 @@ from ..inputs.spelling import known
 from ..physics.extremes import reachable
 from ..physics.lattice import Lattice
 from ..physics.thermodynamics import corresponding_energy
-from ..scorecard import paper
 from .declared import declared_parameters
 
 # Where a chapter looks by default, for h = 1, g = 2, a = 1.

@@ -16,6 +16,7 @@ from typing import Any
 
 import yaml
 
+from .. import paper
 from ..ensembles.archive import PLAN, Archive
 from ..ensembles.plan import read_plan
 from ..ensembles.recipe import Ensemble
@@ -23,7 +24,6 @@ from ..ensembles.running import run_campaign
 from ..inputs import bundle
 from ..inputs.bundle import BuildError
 from ..physics.lattice import Lattice
-from ..scorecard import paper
 from ..scorecard.claims import claims
 from ..scorecard.comparison import MOVED, Row, compare, report
 from ..scorecard.snapshot import SNAPSHOT, Results, load

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
-from ..scorecard import paper
+from .. import paper
 from ..scorecard.verdicts import DIFFERS, FOUND, HOLDS, MISSES, REPRODUCED
 from .markdown import typeset
 from .scorecard import Results, Row

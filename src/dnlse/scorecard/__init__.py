@@ -1,1 +1,1 @@
-"""The values that the paper prints, its claims, and the rules by which we judge them."""
+"""The paper's claims, our findings, and the rules by which we judge them."""

@@ -27,9 +27,9 @@ from typing import Any
 
 import yaml
 
+from .. import paper
 from ..inference.estimates import Estimate
 from ..inputs import bundle
-from . import paper
 from .verdicts import NOT_COMPARABLE, UNDECIDED, FindingRule, Judgement, Rule
 
 KINDS = ("main", "supporting", "ours")
@@ -58,7 +58,7 @@ def _insert_paper_values(text: str) -> str:
 
     def value_of(placeholder: re.Match[str]) -> str:
         if placeholder[1] not in values:
-            raise ValueError(f"{placeholder[0]} is not a value of dnlse.scorecard.paper")
+            raise ValueError(f"{placeholder[0]} is not a value of dnlse.paper")
         return f"{values[placeholder[1]]:g}"
 
     return re.sub(r"<(\w+)>", value_of, text)

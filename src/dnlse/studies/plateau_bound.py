@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from .. import paper
 from ..inference.estimates import Estimate
 from ..inference.green_kubo import Memory, measure_memory
 from ..inference.records import MIN_EVEN_RECORDS, even_records
 from ..inference.variance import decay_slope
 from ..inputs.checks import Seed
-from ..scorecard import paper
 
 __all__ = ["bound_plateau"]
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .. import paper
 from ..inference.estimates import Estimate, TooFewData
 from ..inference.variance import spread
 from ..inputs.checks import Seed
-from ..scorecard import paper
 from .common_length import cut_to_common_length
 from .scaling import INTERPRETATIONS, shared_records
 

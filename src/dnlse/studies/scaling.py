@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from .. import paper
 from ..inference.estimates import Estimate, Misfit, TooFewData
 from ..inference.records import nearest
 from ..inference.scaling_law import ScalingLaw, fit_scaling
 from ..inputs.checks import Floats, Seed
-from ..scorecard import paper
 from .common_length import cut_to_common_length
 
 __all__ = ["common_times", "survey_scaling"]

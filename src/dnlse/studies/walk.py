@@ -20,8 +20,8 @@ from ..inference.diffusion import Diffusion, midpoints, smooth_histograms
 from ..inference.estimates import Estimate, require
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
-from ..methods.microcanonical import sample_microcanonical
 from ..physics.lattice import Lattice, is_uniform_ring
+from ..sampling.microcanonical import sample_microcanonical
 from .mobility import (
     MobilityLaw,
     MobilityPoint,

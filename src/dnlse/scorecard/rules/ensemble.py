@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ... import paper
 from ...inference.estimates import Estimate
 from ...studies.decay import Decay
-from .. import paper
 from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
 from .general import DECISIVE_ERRORS, Number, in_errors
 

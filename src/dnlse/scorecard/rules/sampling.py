@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ... import paper
 from ...inference.estimates import Estimate
-from .. import paper
 from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
 from .general import DECISIVE_ERRORS
 

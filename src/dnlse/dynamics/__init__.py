@@ -1,0 +1,1 @@
+"""The integrator, its tangent map and the Lyapunov spectrum."""

@@ -1,0 +1,1 @@
+"""The inner loops of the integrator and of the Lyapunov spectrum, compiled by numba."""

@@ -1,1 +1,0 @@
-"""Floor 1: the sampler, the integrator and the Lyapunov spectrum."""

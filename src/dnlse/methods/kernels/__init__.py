@@ -1,1 +1,0 @@
-"""Compiled inner loops. All explicit vector code lives in this package."""

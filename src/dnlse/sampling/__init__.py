@@ -1,0 +1,1 @@
+"""The coarea sampler, which draws states of given energy and norm."""
