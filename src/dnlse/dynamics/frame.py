@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy.special import jv
+from threadpoolctl import threadpool_limits
 
-from .._threads import one_thread
 from ..compiled.simd import aligned, aligned_zeros
 from ..inputs.checks import Floats
 from ..physics.lattice import scales
@@ -45,7 +45,7 @@ def lagrangian_basis(n_sites: int, k: int, rng: np.random.Generator) -> Floats:
     the same, in reverse order.
     """
     gaussian = rng.standard_normal((min(k, n_sites), 2 * n_sites)).view(np.complex128)
-    with one_thread():  # on a busy machine, BLAS threads spend seconds on each other
+    with threadpool_limits(1):  # on a busy machine, BLAS threads spend seconds on each other
         unitary = np.linalg.qr(gaussian.T).Q.T
     n_conjugates = max(k - n_sites, 0)
     conjugates = 1j * unitary[::-1][:n_conjugates]

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 from scipy.optimize import OptimizeResult, minimize
+from threadpoolctl import threadpool_limits
 
-from .._threads import one_thread
 from ..inputs import checks
 from ..inputs.checks import Floats
 from .lattice import Lattice, States, coefficients, is_homogeneous, is_uniform_ring, scales
@@ -129,7 +129,7 @@ def _local_extremes(lattice: Lattice, a: float, sign: int) -> States:
         x = psi.view(np.float64)
         return minimize(cost_and_gradient, x, jac=True, method="L-BFGS-B", options=_SEARCH_OPTIONS)
 
-    with one_thread():  # on vectors this short, more BLAS threads only cost time
+    with threadpool_limits(1):  # on vectors this short, more BLAS threads only cost time
         results = [climb(psi) for psi in _trial_states(lattice, norm, sign)]
     results.sort(key=lambda result: result.fun)
     return np.array([state_of(result.x) for result in results])
