@@ -19,6 +19,25 @@ with without_needless_import():  # before a test file imports it by way of nbfor
 
 def pytest_addoption(parser):
     parser.addoption("--built", type=Path, help="check the pages of this build, not of a new one")
+    parser.addoption("--reseed", type=int, metavar="N", help="give every seed other random numbers")
+
+
+def pytest_configure(config):
+    """With ``--reseed N``, mix N into the seed of every generator that this process makes.
+
+    Equal seeds still give equal numbers. A worker or a notebook's kernel keeps its usual ones.
+    """
+    salt = config.getoption("reseed")
+    if salt is None:
+        return
+    default_rng = np.random.default_rng
+
+    def reseeded(seed=None):
+        if seed is None or isinstance(seed, np.random.Generator):
+            return default_rng(seed)
+        return default_rng([default_rng(seed).integers(2**63), salt])
+
+    np.random.default_rng = reseeded
 
 
 def place_in_queue(item):

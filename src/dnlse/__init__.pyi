@@ -6,6 +6,7 @@ from .ensembles.netcdf import open_ensemble as open_ensemble
 from .ensembles.running import run_ensemble as run_ensemble
 from .inference.decay_law import DecayLaw as DecayLaw
 from .inference.estimates import Estimate as Estimate
+from .inference.estimates import TooFewData as TooFewData
 from .inference.fit import fit_decay as fit_decay
 from .inference.green_kubo import measure_memory as measure_memory
 from .inference.relaxation import relaxation_time as relaxation_time

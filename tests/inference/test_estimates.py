@@ -5,7 +5,8 @@ import pytest
 from scipy.signal import lfilter
 
 from dnlse import decay_slope, spread
-from dnlse.inference.estimates import Estimate, Misfit, TooFewData, linear_misfit
+from dnlse.inference.estimates import Estimate, Misfit, TooFewData
+from dnlse.inference.least_squares import fit_linear
 from dnlse.inference.synthetic import SyntheticEnsemble
 
 
@@ -37,7 +38,7 @@ def test_a_true_line_has_a_chi_squared_of_its_degrees_of_freedom():
     x = np.arange(8.0)
     covariance = 0.9 ** np.abs(x - x[:, None])
     lines = rng.multivariate_normal(1 + 2 * x, covariance, 500)
-    misfits = [linear_misfit(x, y, covariance)[1] for y in lines]
+    misfits = [fit_linear(x, y, covariance).misfit for y in lines]
     assert np.mean([m.chi_squared for m in misfits]) == pytest.approx(6, abs=0.5)
     assert np.mean([m.p_value < 0.1 for m in misfits]) == pytest.approx(0.1, abs=0.04)
 

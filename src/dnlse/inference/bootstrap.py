@@ -6,7 +6,7 @@ statistic of the data themselves in its first row, and that of a resample in eac
 """
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..inputs.checks import Floats
 
@@ -24,6 +24,14 @@ def resampling_counts(n_samples: int, rng: np.random.Generator) -> NDArray[np.in
 def resampling_weights(n_samples: int, rng: np.random.Generator) -> Floats:
     """`resampling_counts` as fractions, so that ``weights @ x`` is the replicas of a mean."""
     return resampling_counts(n_samples, rng) / n_samples
+
+
+def redraw(
+    values: ArrayLike, errors: ArrayLike, rng: np.random.Generator, n_draws: int = N_RESAMPLES
+) -> Floats:
+    """Replicas of independent values, each drawn anew from its Gaussian: a parametric bootstrap."""
+    best = np.atleast_1d(values)
+    return np.vstack([best, rng.normal(best, np.asarray(errors), (n_draws, best.size))])
 
 
 def covariance_replicas(weights: Floats, x: Floats, y: Floats) -> Floats:

@@ -10,10 +10,9 @@ from scipy.special import chdtrc
 
 from ..inputs import checks
 from ..inputs.checks import Floats
-from .bootstrap import MIN_SAMPLES, resampling_counts
+from .bootstrap import MIN_SAMPLES, redraw, resampling_counts
 
 _ONE_SIGMA = (15.87, 50, 84.13)  # the percentiles of a Gaussian at −1, 0 and +1 standard deviations
-_CROSSING_DRAWS = 2000  # of the curve; they cost little, and fix the error to 2 %
 _NEGLIGIBLE = 1e-12  # a relative error below this is rounding, and is not printed
 _SMALLEST_P = 1e-4  # below it the tail of χ² depends on the errors being exactly Gaussian
 
@@ -95,8 +94,7 @@ class Estimate:
         x, values, errors = as_arrays(curve)
         if x.size < 2 or not values[0] < level < values[-1]:
             raise TooFewData(f"it needs energies on both sides of the level {level:g}")
-        redrawn = np.random.default_rng(0).normal(values, errors, (_CROSSING_DRAWS, x.size))
-        curves = np.vstack([values, redrawn])
+        curves = redraw(values, errors, np.random.default_rng(0), n_draws=2000)
         return cls.of_replicas(x[0] + _length_below(x, curves, level))
 
     def __sub__(self, other: "Estimate") -> "Estimate":
@@ -170,19 +168,3 @@ class Misfit:
         else:
             chance = f"= {self.p_value:.2g}"
         return f"χ² = {self.chi_squared:.1f} on {self.dof} degrees of freedom, p {chance}"
-
-
-def linear_misfit(columns: ArrayLike, y: Floats, covariance: Floats) -> tuple[Floats, Misfit]:
-    """Generalised least squares of y on a constant and ``columns``: fitted values and misfit.
-
-    With the covariance L·Lᵀ, the residuals L⁻¹(y − fit) are independent with unit variance, and χ²
-    is the sum of their squares.
-    """
-    design = np.column_stack([np.ones(y.size), columns])
-    n_coefficients = design.shape[1]
-    require(y.size, n_coefficients + 1, "points")
-    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-    coefficients = np.linalg.lstsq(whiten @ design, whiten @ y)[0]
-    fitted = design @ coefficients
-    residuals = whiten @ (y - fitted)
-    return fitted, Misfit(float((residuals**2).sum()), y.size - n_coefficients)

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
-from .._threads import one_thread
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .convergence import Convergence
 from .decay_law import DecayLaw
 from .emcee_sampler import run_emcee
-from .estimates import Estimate, Misfit, linear_misfit
+from .estimates import Estimate, Misfit
+from .least_squares import fit_linear
 from .posterior import Posterior
 from .records import nearest
 from .synthetic import SyntheticEnsemble
@@ -122,7 +123,7 @@ def fit_decay(
         max_steps = _USUAL_MAX_STEPS[sampler]
     max_steps = checks.count("max_steps", max_steps, least=10, most=10**6)
 
-    with one_thread():  # the matrices are tiny, and threads would only wait for each other
+    with threadpool_limits(1):  # the matrices are tiny, and threads would only wait for each other
         posterior = Posterior(times, ks_entropy, law or DecayLaw(), t_min, correlated)
         draws, convergence = _sample(posterior, sampler, checks.generator(seed), max_steps)
         samples = posterior.parameters(draws)
@@ -133,9 +134,7 @@ def fit_decay(
     excess = _excess_over_ergodic(posterior)
     plateau_dominates = bool(np.median(samples["D_inf"]) > posterior.spread[-1] / 2)
     slower_than_ergodic = excess.sigmas_from(0) > _ONE_PERCENT
-    _, power_law_misfit = linear_misfit(
-        np.log(posterior.times), np.log(posterior.spread), posterior.covariance
-    )
+    power_law = fit_linear(np.log(posterior.times), np.log(posterior.spread), posterior.covariance)
     return DecayFit(
         samples=samples,
         plateau_detected=plateau_dominates and slower_than_ergodic,
@@ -144,7 +143,7 @@ def fit_decay(
         spread=posterior.spread,
         spread_error=posterior.spread * posterior.log_error,
         chi_squared=least_chi_squared,
-        power_law_misfit=power_law_misfit,
+        power_law_misfit=power_law.misfit,
         law=posterior.law,
         stall=excess,
     )

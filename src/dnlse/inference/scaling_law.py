@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
-from .estimates import Estimate, Misfit, linear_misfit, require
+from .estimates import Estimate, Misfit, require
+from .least_squares import fit_linear
 from .records import checked_records, nearest, require_spread
 from .variance import spread_replicas
 
@@ -68,16 +69,14 @@ def _exponential(energies: Floats, spreads: Floats) -> tuple[Floats, Floats]:
 
 def _misfit_in_energy(energies: Floats, replicas: Floats) -> Misfit:
     """Of a straight line in e. Each energy has its own trajectories, and so its own error."""
-    _, misfit = linear_misfit(energies, replicas[0], np.diag(replicas[1:].var(axis=0)))
-    return misfit
+    return fit_linear(energies, replicas[0], np.diag(replicas[1:].var(axis=0))).misfit
 
 
 def _misfit_in_time(times: Floats, replicas: Floats) -> Misfit:
     """Of a straight line in ln t. All times share their trajectories, and so are correlated."""
     tested = nearest(times, np.geomspace(times[0], times[-1], _MISFIT_TIMES))
     covariance = np.cov(replicas[1:, tested].T)
-    _, misfit = linear_misfit(np.log(times[tested]), replicas[0, tested], covariance)
-    return misfit
+    return fit_linear(np.log(times[tested]), replicas[0, tested], covariance).misfit
 
 
 def _each_column(replicas: Floats) -> list[Estimate]:

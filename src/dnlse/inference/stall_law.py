@@ -15,6 +15,7 @@ from scipy.optimize import least_squares
 
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
+from .bootstrap import redraw
 from .estimates import Estimate, TooFewData, as_arrays, require
 
 _REDRAWS = 200  # of the inputs; each costs a nonlinear fit
@@ -30,13 +31,6 @@ _SLACK = 1e-9  # in ln b, so that the ends of the measured range count as inside
 def _law(log_tau: Floats, log_crossover: Floats) -> Floats:
     """The slope, −½ / (1 + τ/T)."""
     return -0.5 / (1 + np.exp(log_tau - log_crossover))
-
-
-def _replicas(values: Floats, errors: Floats | float, rng: np.random.Generator) -> Floats:
-    """``values`` in row 0, and a draw about them in each other row."""
-    noise = rng.normal(0, errors, (1 + _REDRAWS, values.size))
-    noise[0] = 0
-    return values + noise
 
 
 @dataclass(frozen=True)
@@ -59,8 +53,7 @@ class StallLaw:
         lowest, highest = self._log_heights[[0, -1]]
         if not lowest - _SLACK < np.log(b.value) < highest + _SLACK:
             raise TooFewData(f"it needs the relaxation time of a breather of height {b.value:.1f}")
-        redrawn = np.random.default_rng(0).normal(b.value, b.error, _REDRAWS)
-        log_heights = np.log(np.append(b.value, redrawn))
+        log_heights = np.log(redraw(b.value, b.error, np.random.default_rng(0), _REDRAWS)[:, 0])
         log_tau = [
             np.interp(log_height, self._log_heights, curve)
             for log_height, curve in zip(log_heights, self._log_tau, strict=True)
@@ -91,7 +84,7 @@ def _fit_crossover(
 ) -> Floats:
     """Replicas of the ln T, among ``trials``, that gives one curve of slopes its least χ²."""
     heights, slopes, errors = as_arrays(curve)
-    measured = _replicas(slopes, errors, rng)
+    measured = redraw(slopes, errors, rng, _REDRAWS)
     predicted = _law(_log_tau_at(heights, parabolas), trials[:, None, None])
     chi_squared = (((predicted - measured) / errors) ** 2).sum(axis=2)
     best = chi_squared.argmin(axis=0)
@@ -149,7 +142,7 @@ def fit_stall(
     checks.positive("the lowest height", heights[0])
     checks.positive("the shortest relaxation time", tau.min())
     log_errors = np.maximum(tau_errors / tau, _SMALLEST_ERROR)
-    log_tau = _replicas(np.log(tau), log_errors, rng)
+    log_tau = redraw(np.log(tau), log_errors, rng, _REDRAWS)
     parabolas = np.polyfit(np.log(heights), log_tau.T, 2, w=1 / log_errors).T
 
     trials = _trial_crossovers(tau)
@@ -166,7 +159,7 @@ def fit_stall(
     log_constants, scatter = _fit_growth(lengths, np.array(log_crossovers).T)
     t0, kappa = np.exp(np.minimum(log_constants.T, _LARGEST_LOG))
     # Adding one number to both logarithms scales T, at every length of run alike.
-    common_shift = _replicas(np.zeros(1), scatter, rng)
+    common_shift = redraw(0.0, scatter, rng, _REDRAWS)
     tabulated = np.geomspace(heights[0], heights[-1], _TABULATED_HEIGHTS)
     return StallLaw(
         t0=Estimate.of_replicas(t0),

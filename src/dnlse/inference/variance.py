@@ -45,6 +45,12 @@ def spread(ks_entropy: ArrayLike, seed: Seed = 0) -> tuple[Floats, Floats]:
     return replicas[0], replicas[1:].std(axis=0, ddof=1)
 
 
+def final_spread(ks_entropy: ArrayLike, seed: Seed = 0) -> Estimate:
+    """The `spread` at the last time."""
+    values, errors = spread(checks.array("ks_entropy", ks_entropy)[:, -1:], seed)
+    return Estimate(float(values[0]), float(errors[0]))
+
+
 def decay_slope(
     times: ArrayLike, ks_entropy: ArrayLike, seed: Seed = 0, *, t_min: float | None = None
 ) -> Estimate:

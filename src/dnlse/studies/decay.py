@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..inference.estimates import Estimate, TooFewData, require
 from ..inference.green_kubo import measure_memory
-from ..inference.variance import spread
+from ..inference.variance import final_spread
 from ..inputs.checks import Seed
 from .common_length import cut_to_common_length
 from .onset import find_onset
@@ -67,8 +67,7 @@ def measure_decay(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> Decay:
     persistence = {}
     for e, run in runs.items():
         entropies = run.ks_entropy
-        values, errors = spread(entropies.isel(time=[-1]), seed)
-        spreads[e] = Estimate(float(values[0]), float(errors[0]))
+        spreads[e] = final_spread(entropies, seed)
         with suppress(TooFewData):
             persistence[e] = measure_memory(entropies.time, entropies, seed).persistence
     return Decay(t_max, spreads, slopes, persistence)

@@ -17,8 +17,9 @@ import numpy as np
 import xarray as xr
 
 from ..inference.estimates import Estimate, TooFewData
-from ..inference.variance import spread
-from ..inputs.checks import Floats, Seed
+from ..inference.least_squares import fit_linear
+from ..inference.variance import final_spread
+from ..inputs.checks import Seed
 from .common_length import cut_to_common_length
 
 __all__ = ["measure_jump"]
@@ -63,36 +64,18 @@ def measure_jump(
     if min(len(below), len(above)) < FEWEST_ON_A_SIDE:
         raise TooFewData(f"it needs {FEWEST_ON_A_SIDE} energies on each side of e = {at:g}")
 
-    final = {e: _final_spread(run, seed) for e, run in runs.items()}
+    final = {e: final_spread(run.ks_entropy, seed) for e, run in runs.items()}
 
     def step_among(energies: list[float]) -> Estimate:
         spreads = np.array([final[e].value for e in energies])
         errors = np.array([final[e].error for e in energies])
-        return _fit_step(np.array(energies) - at, spreads**2, 2 * spreads * errors)
+        x = np.array(energies) - at
+        terms = np.column_stack([x >= 0, x, x**2])
+        fit = fit_linear(terms, spreads**2, np.diag((2 * spreads * errors) ** 2))
+        return Estimate(float(fit.coefficients[1]), math.sqrt(fit.covariance[1, 1]))
 
     return Jump(
         step=step_among(below + above),
         narrow_step=step_among(below[-FEWEST_ON_A_SIDE:] + above[:FEWEST_ON_A_SIDE]),
         largest_spread=max(estimate.value for estimate in final.values()),
     )
-
-
-def _final_spread(run: xr.Dataset, seed: Seed) -> Estimate:
-    spreads, errors = spread(run.ks_entropy.isel(time=[-1]), seed)
-    return Estimate(float(spreads[0]), float(errors[0]))
-
-
-def _fit_step(x: Floats, y: Floats, errors: Floats) -> Estimate:
-    """The step in y = parabola(x) + step·[x ≥ 0].
-
-    If the fit is poor, the error grows by √(χ²/dof), so that a bend is not mistaken for a step.
-    """
-    terms = np.column_stack([x >= 0, np.ones_like(x), x, x**2])
-    weighted_terms = terms / errors[:, np.newaxis]
-    coefficients = np.linalg.lstsq(weighted_terms, y / errors)[0]
-    covariance = np.linalg.inv(weighted_terms.T @ weighted_terms)
-
-    residuals = (y - terms @ coefficients) / errors
-    chi_squared_per_dof = residuals @ residuals / (len(y) - len(coefficients))
-    variance = covariance[0, 0] * max(chi_squared_per_dof, 1.0)
-    return Estimate(float(coefficients[0]), math.sqrt(variance))

@@ -10,7 +10,7 @@ import xarray as xr
 
 from .. import paper
 from ..inference.estimates import Estimate, TooFewData
-from ..inference.variance import spread
+from ..inference.variance import final_spread
 from ..inputs.checks import Seed
 from .common_length import cut_to_common_length
 from .scaling import INTERPRETATIONS, shared_records
@@ -70,9 +70,8 @@ def compare_printed_law(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> Prin
     wanted = np.array(paper.TIMES) * shared[-1] / paper.T_MAX
     times = sorted({float(shared[np.abs(shared - t).argmin()]) for t in wanted})
 
-    spreads: dict[float, dict[float, Estimate]] = {t: {} for t in times}
-    for e, run in runs.items():
-        values, errors = spread(run.ks_entropy.sel(time=times), seed)
-        for t, value, error in zip(times, values, errors, strict=True):
-            spreads[t][e] = Estimate(float(value), float(error))
+    spreads = {
+        t: {e: final_spread(run.ks_entropy.sel(time=[t]), seed) for e, run in runs.items()}
+        for t in times
+    }
     return PrintedLawComparison(spreads)
