@@ -141,7 +141,7 @@ class Page:
     """
 
     lattice: Lattice  #: of the parameters ``n_sites``, ``h`` and ``g``
-    comparable: bool  #: whether these are the paper's parameters, at full size
+    comparable: bool  #: whether this is the paper's run; if not, the cells of that run do nothing
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         given = _given_values(name, namespace)
@@ -156,15 +156,23 @@ class Page:
         warnings.showwarning = _show_warning
         announcer.wanted = False  # "compiling kernels" does not belong on a page
         if shell := get_ipython():
-            guard_cells(shell, _show_too_few_data)
-        _write("" if self.comparable else self._no_test_note(), comparable=self.comparable)
+            guard_cells(shell, _show_too_few_data, is_papers_run=self.comparable)
+        _write(self._note(), comparable=self.comparable)
 
-    def _no_test_note(self) -> str:
-        run = self._run
-        setting = f"N = {run.n_sites}, h = {run.h:g}, g = {run.g:g}, a = {run.a:g}"
+    def _note(self) -> str:
+        """What sets this run apart from the book's, if anything does."""
+        differences = "; ".join(self._run.differences())
+        if not differences:
+            return ""
+        if self.comparable:
+            return (
+                f"> **This page repeats the paper's run with {differences}.** Its numbers and "
+                "verdicts are its own. The discussion was written for the book's data, from which "
+                "these may differ by chance."
+            )
         return (
-            f"> **This page shows a small run, or other parameters than the paper's** ({setting}). "
-            "Its numbers are right for that run, and are no test of the paper."
+            f"> **This is a run of your own, with {differences}.** It shows the method and your "
+            "results. The passages about the paper's run, with our findings, do not apply to it."
         )
 
     def like(self, e: float, lattice: Lattice | None = None) -> float:

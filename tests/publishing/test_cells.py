@@ -7,6 +7,7 @@ import pytest
 from nbclient import NotebookClient
 
 from dnlse.publishing.execution import START_SECONDS, own_kernel
+from dnlse.publishing.passages import CELL_MARK
 
 MAKE_PAGE = 'page = Page("sampling", globals())'
 # They run in this order, in one kernel.
@@ -31,8 +32,10 @@ CELLS = {
     "deleted": "del fit\nfit",
     "page again": f"g = 1\n{MAKE_PAGE}\nenergies == [page.like(e) for e in (1, 2.5, 4)]",
     "too few again": "need(False, 'more runs')",
+    "other run": f"{CELL_MARK}\n6 * 7",
     "claim": "page.claim('ground_state', Estimate(-1, 0.01))",
     "papers page": f"g = 2\n{MAKE_PAGE}",
+    "papers run": f"{CELL_MARK}\n6 * 7",
     "converged": "page.claim('ground_state', Estimate(-1, 0.01))",
     "not converged": "page.claim('ground_state', Estimate(-1, 0.01), converged=False)",
 }
@@ -110,6 +113,11 @@ def test_a_cell_that_lacks_data_ends_with_one_note_and_the_run_goes_on(outcomes,
 
 def test_what_a_cell_set_before_it_ended_is_kept(outcomes):
     assert outcomes["needs none of them"].values == ["1"]
+
+
+def test_a_cell_of_the_papers_run_does_nothing_in_any_other(outcomes):
+    assert outcomes["other run"] == Outcome("ok", [])
+    assert outcomes["papers run"].values == ["42"]
 
 
 def test_default_energies_follow_the_lattice_when_the_page_is_made_again(outcomes):

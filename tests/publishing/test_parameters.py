@@ -2,6 +2,7 @@ import pytest
 
 from dnlse import energy_range
 from dnlse.inputs import bundle
+from dnlse.publishing.declared import chapter_settings
 from dnlse.publishing.parameters import Parameters, defaults, read_values
 
 
@@ -15,7 +16,9 @@ def without_archive(chapter, given):
 @pytest.mark.parametrize("chapter", bundle.CHAPTERS)
 def test_only_the_papers_lattice_at_full_size_is_comparable(chapter):
     assert Parameters(chapter, {}).comparable
-    assert without_archive(chapter, {"seed": 5, "n_sites": "1e2"}).comparable
+    assert Parameters(chapter, {"n_sites": "1e2"}).comparable
+    needs_archive = chapter_settings(chapter).get("needs_archive", False)
+    assert without_archive(chapter, {"seed": 5}).comparable != needs_archive
     changes = {"n_sites": 99, "h": 2, "g": 1, "a": 2, "energies": 1, "n_samples": 20, "t_max": 50}
     for name, value in changes.items():
         assert not without_archive(chapter, {name: value}).comparable

@@ -18,6 +18,7 @@ from typing import Any
 from IPython.display import DisplayHandle
 
 from ..inference.estimates import TooFewData
+from .passages import skip_marked_cell
 
 # The code inside these has names of its own, which do not reach the notebook's namespace.
 _DEFINITIONS = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
@@ -104,8 +105,14 @@ class _Guard:
 _guards: dict[Any, _Guard] = {}  # by shell, since the cell that makes the page may be run again
 
 
-def guard_cells(shell: Any, note: Callable[[str], None]) -> None:
+def guard_cells(shell: Any, note: Callable[[str], None], is_papers_run: bool) -> None:
     """Guard the cells of an IPython shell from here on. ``note`` shows a reason to the reader."""
+    transformers = shell.input_transformers_post
+    if skip_marked_cell in transformers:
+        transformers.remove(skip_marked_cell)
+    if not is_papers_run:
+        transformers.append(skip_marked_cell)
+
     if earlier := _guards.get(shell):
         shell.events.unregister("post_run_cell", earlier.after_cell)
     guard = _guards[shell] = _Guard(shell, note)

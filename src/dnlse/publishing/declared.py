@@ -12,6 +12,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from ..inputs import bundle
 
 # jsonschema imports this if JupyterLab has brought it. That takes two seconds, and checks no more.
@@ -52,6 +54,18 @@ def _inspect(source: Path) -> dict[str, Declared]:
 def declared_parameters(chapter: str) -> dict[str, Declared]:
     """The parameters of a chapter, in the order of its cell."""
     return dict(_inspect(bundle.BOOK / f"{chapter}.md"))
+
+
+def chapter_settings(chapter: str) -> dict[str, Any]:
+    """What a chapter tells the library, under ``dnlse`` in its front matter.
+
+    ``energies`` are its default ones, for h = 1, g = 2 and a = 1. ``needs_exponents`` says that it
+    uses the whole spectrum. ``needs_archive`` says that its findings rest on the archive's runs, so
+    that any change of a parameter makes it another run than the paper's.
+    """
+    text = (bundle.BOOK / f"{chapter}.md").read_text(encoding="utf-8")
+    _, front_matter, _ = text.split("---\n", maxsplit=2)
+    return dict(yaml.safe_load(front_matter).get("dnlse", {}))
 
 
 def injected_names(history: Sequence[str]) -> list[str]:

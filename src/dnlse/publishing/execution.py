@@ -15,6 +15,7 @@ from unittest.mock import patch
 from ..ensembles.processes import ENVIRONMENT
 from ..inputs.bundle import BuildError
 from .declared import without_needless_import
+from .passages import cells_of_any_run
 
 # A kernel starts in a second or two, but a busy machine with a network disk can need minutes.
 START_SECONDS = 300
@@ -68,6 +69,11 @@ def _failed_cell(chapter: str, error: Any) -> BuildError:
     return BuildError(f"the cell of {chapter} that begins {first_line!r} failed with {cause}")
 
 
+def _is_papers_run(notebook: Any) -> bool:
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return any(output.get("metadata", {}).get("dnlse", {}).get("comparable") for output in outputs)
+
+
 def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) -> None:
     """Turn the MyST ``source`` into the executed notebook ``target``."""
     with without_needless_import():
@@ -107,5 +113,7 @@ def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) ->
             ) from None
     for name in ("input_path", "output_path"):
         executed.metadata.papermill.pop(name, None)
+    if not _is_papers_run(executed):
+        executed.cells = cells_of_any_run(executed.cells)
     jupytext.write(executed, target)
     progress.report(1, "done")

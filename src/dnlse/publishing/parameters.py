@@ -19,16 +19,9 @@ from ..inputs.spelling import known
 from ..physics.extremes import reachable
 from ..physics.lattice import Lattice
 from ..physics.thermodynamics import corresponding_energy
-from .declared import declared_parameters
+from .declared import chapter_settings, declared_parameters
 
-# Where a chapter looks by default, for h = 1, g = 2, a = 1.
-_CHAPTER_ENERGIES = {
-    "thermodynamics": (-0.5, 0.5, 1.25, 1.75, 2, 2.15, 2.3, 2.5, 2.75, 3, 3.5, 4, 5, 6.7),
-    "sampling": (1, 2.5, 4),
-    "lyapunov": (paper.SPECTRUM_ENERGIES[0], paper.E_HOT, paper.SPECTRUM_ENERGIES[1]),
-    "your-lattice": (2.2, 2.4, 2.6, 2.8, 3, 3.25),
-}
-# Any other chapter takes the archive's energies, and these if the archive lacks its lattice.
+# For h = 1, g = 2 and a = 1, if the chapter names none and the archive lacks its lattice.
 _STANDARD_ENERGIES = (0, 1, 1.5, 2, 2.25, 2.5, 2.75, 3, 3.5, 4.5)
 
 _MAX_SITES = 2000  # a chapter holds several 2N × 2N matrices
@@ -96,7 +89,9 @@ class Parameters:
     def __init__(self, chapter: str, given: Mapping[str, Any]) -> None:
         self.chapter = chapter
         self._defaults = defaults(chapter)
-        self.values = self._defaults | read_values(chapter, given)
+        self._settings = chapter_settings(chapter)
+        self._given = read_values(chapter, given)
+        self.values = self._defaults | self._given
         self.n_sites: int = self.values["n_sites"]
         self.h: float = self.values["h"]
         self.g: float = self.values["g"]
@@ -106,7 +101,7 @@ class Parameters:
         self.seed: int = self.values["seed"]
         self._given_energies: list[float] | None = self.values["energies"]
         # The exponents are stored only at the end of a run, so a longer run cannot be cut for them.
-        self._needs_exponents = chapter == "lyapunov"
+        self._needs_exponents: bool = self._settings.get("needs_exponents", False)
 
         self.lattice = Lattice(self.n_sites, self.h, checks.positive("g", self.g))
         self._check_ranges()
@@ -134,21 +129,37 @@ class Parameters:
         n_sites = (lattice or self.lattice).n_sites
         return corresponding_energy(self._ring(n_sites), self.a, e)
 
-    def _is_at_least_default(self, name: str, papers_value: float) -> bool:
-        return (self.values[name] or papers_value) >= (self._defaults[name] or papers_value)
+    def _changed(self) -> dict[str, Any]:
+        """The parameters that the reader has changed, but for where new ensembles are kept."""
+        changed = {name: x for name, x in self._given.items() if x != self._defaults[name]}
+        changed.pop("runs", None)
+        return changed
+
+    def _repeats_the_paper(self, name: str, value: Any) -> bool:
+        """Whether a change leaves the paper's experiment as it is, with other or more data."""
+        if self._settings.get("needs_archive"):
+            return False
+        if name in ("n_samples", "t_max"):
+            papers_value = paper.N_SAMPLES if name == "n_samples" else paper.T_MAX
+            return bool(value >= (self._defaults[name] or papers_value))
+        return name in ("seed", "archive", "use_archive", "hmc")
 
     @property
     def comparable(self) -> bool:
-        """Whether the run has the paper's lattice and our energies, at the paper's size or more.
+        """Whether this is the paper's run, or a repetition of it with other or more data."""
+        return all(self._repeats_the_paper(*change) for change in self._changed().items())
 
-        Where a chapter's default is a number of states or a length, that takes the paper's place.
-        """
-        return (
-            (self.n_sites, self.h, self.g, self.a) == (paper.N_SITES, paper.H, paper.G, paper.A)
-            and self._given_energies is None
-            and self._is_at_least_default("n_samples", paper.N_SAMPLES)
-            and self._is_at_least_default("t_max", paper.T_MAX)
-        )
+    def differences(self) -> list[str]:
+        """Each changed parameter with its value. A path is left out, since a page is shared."""
+        described = []
+        for name, value in self._changed().items():
+            if isinstance(value, str):
+                described.append(f"another `{name}`")
+            else:
+                numbers = value if isinstance(value, list) else [value]
+                shown = ", ".join(f"{x:g}" if isinstance(x, float) else str(x) for x in numbers)
+                described.append(f"`{name} = {shown or 'none'}`")
+        return described
 
     @cached_property
     def stored(self) -> Archive:
@@ -169,9 +180,9 @@ class Parameters:
         if self._given_energies:
             return sorted(self._given_energies)
         archived = self._archived_recipes(lattice or self.lattice)
-        if archived and self.chapter not in _CHAPTER_ENERGIES:
+        if archived and "energies" not in self._settings:
             return sorted(archived)
-        usual = _CHAPTER_ENERGIES.get(self.chapter, _STANDARD_ENERGIES)
+        usual = self._settings.get("energies", _STANDARD_ENERGIES)
         return sorted({self.like(e, lattice) for e in usual})
 
     def recipes(

@@ -14,6 +14,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.colon_fence import colon_fence_plugin
 
 from .outputs import figure_options
+from .passages import announced
 
 #: What takes the place of a number, where the chapter that has it is not built.
 STAND_INS = {"eq": "(an equation of another chapter)", "numref": "a figure of another chapter"}
@@ -115,7 +116,7 @@ def plain_markdown(text: str, references: References) -> str:
         return rf"\tag{{{number}}} $$" if number else "$$"
 
     text = _LABELLED_EQUATION_END.sub(numbered_end, text)
-    text = _TARGET_LINE.sub("", text)
+    text = _TARGET_LINE.sub("", announced(text))
     return _ROLE.sub(role, _plain_blocks(text))
 
 
