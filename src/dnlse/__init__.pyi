@@ -2,7 +2,9 @@ from ._version import __version__ as __version__
 from .dynamics.integrator import evolve as evolve
 from .dynamics.integrator import tangent_map as tangent_map
 from .dynamics.lyapunov import lyapunov_spectrum as lyapunov_spectrum
+from .ensembles.archive import open_archive as open_archive
 from .ensembles.netcdf import open_ensemble as open_ensemble
+from .ensembles.results import read_results as read_results
 from .ensembles.running import run_ensemble as run_ensemble
 from .inference.decay_law import DecayLaw as DecayLaw
 from .inference.estimates import Estimate as Estimate

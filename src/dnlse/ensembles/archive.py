@@ -6,7 +6,9 @@ from typing import TextIO
 
 import xarray as xr
 
+from ..inputs import bundle
 from ..physics.lattice import Lattice
+from .netcdf import open_ensemble
 from .plan import read_plan
 from .recipe import Ensemble
 from .running import run_campaign
@@ -77,6 +79,20 @@ class Archive:
         if wanted.t_max == store.ensemble.t_max:
             return data
         return data.drop_vars("exponents", errors="ignore").assign_attrs(t_max=wanted.t_max)
+
+
+def open_archive(folder: str = "") -> list[xr.Dataset]:
+    """The ensembles that come with dnlse, in the order of the archive's plan.
+
+    Args:
+        folder: the part of the archive, such as ``"orbits"``. By default it is the top, with the
+            uniform rings of every size, and their KS entropies.
+    """
+    stores = Archive(bundle.DATA).within(folder)
+    if not stores:
+        folders = sorted({path.parent.name for path in bundle.DATA.glob("*/*.nc")})
+        raise ValueError(f"the archive has no folder {folder!r}: choose from {['', *folders]}")
+    return [open_ensemble(store.path) for store in stores]
 
 
 def _same_orbits(have: Ensemble, wanted: Ensemble) -> bool:

@@ -96,7 +96,7 @@ def _stacked_variables(ensemble: Ensemble, samples: Sequence[Sample]) -> dict[st
     return stacked
 
 
-def _lattice_variables(lattice: Lattice) -> dict[str, xr.Variable]:
+def lattice_variables(lattice: Lattice) -> dict[str, xr.Variable]:
     """The coefficients, unless two attributes can hold them."""
     if is_uniform_ring(lattice):
         return {}
@@ -112,7 +112,7 @@ def _lattice_variables(lattice: Lattice) -> dict[str, xr.Variable]:
 
 def to_dataset(ensemble: Ensemble, samples: Sequence[Sample]) -> xr.Dataset:
     """Stack the samples of an ensemble."""
-    variables = _stacked_variables(ensemble, samples) | _lattice_variables(ensemble.lattice)
+    variables = _stacked_variables(ensemble, samples) | lattice_variables(ensemble.lattice)
     coordinates = {"sample": np.arange(len(samples)), "time": ensemble.times}
     fits_version_1 = is_uniform_ring(ensemble.lattice) and ensemble.tangent
     attributes = {
@@ -212,7 +212,9 @@ def differences(data: xr.Dataset, ensemble: Ensemble) -> list[str]:
 
 
 def shortcomings(data: xr.Dataset) -> list[str]:
-    """What makes an ensemble less accurate than promised."""
+    """What makes an ensemble less accurate than promised. A table of results cannot tell."""
+    if "energy_drift" not in data:
+        return []
     n_drifting = int((~(data["energy_drift"] <= DRIFT_LIMIT)).sum())  # NaN counts too
     n_unconverged = int((data["sampler_converged"] == 0).sum())
     found = []

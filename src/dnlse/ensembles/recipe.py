@@ -34,6 +34,13 @@ def times_of(t_max: float, step: float) -> Floats:
     return _schedule(t_max, step).times.copy()
 
 
+def lattice_attributes(lattice: Lattice) -> dict[str, Any]:
+    """The attributes by which an ensemble names its lattice."""
+    if is_uniform_ring(lattice):
+        return {"n_sites": lattice.n_sites, "h": lattice.h, "g": lattice.g}
+    return {"n_sites": lattice.n_sites, "boundary": lattice.boundary, "lattice": digest(lattice)}
+
+
 def _warn_of_symmetry(lattice: Lattice, states: States) -> None:
     symmetric = [
         number
@@ -124,19 +131,13 @@ class Ensemble:
     @cached_property
     def identity(self) -> dict[str, Any]:
         """All that two sets of samples must share to be one ensemble."""
-        lattice = self.lattice
-        if is_uniform_ring(lattice):
-            coefficients = {"h": lattice.h, "g": lattice.g}
-        else:
-            coefficients = {"boundary": lattice.boundary, "lattice": digest(lattice)}
         if self.initial is None:
             initial = "microcanonical"
         else:
             initial = hashlib.sha256(np.ascontiguousarray(self.initial).tobytes()).hexdigest()[:16]
         # The names and their order are part of the name of a half-finished run's folder.
         return {
-            "n_sites": lattice.n_sites,
-            **coefficients,
+            **lattice_attributes(self.lattice),
             "a": self.a,
             "e": self.e,
             "t_max": self.t_max,

@@ -2,8 +2,6 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import checks
 from .checks import Floats
-from .text_table import Table, read_table
+from .text_table import Table, errors_naming, read_table
 from .typed_values import read_text
 
 _REAL = "re|real"
@@ -243,17 +241,9 @@ def _content(path: Path) -> Table | _Array:
     return read_table(text)
 
 
-@contextmanager
-def _errors_naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, EOFError, zipfile.BadZipFile) as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
 def read_states(path: Path, n_sites: int | None = None) -> NDArray[np.complex128]:
     """The states in a file, shape (K, N)."""
-    with _errors_naming(path):
+    with errors_naming(path):
         content = _content(path)
         if isinstance(content, Table):
             states = _from_table(content, n_sites)
@@ -313,7 +303,7 @@ def read_coefficients(path: Path, size: int) -> Floats:
 
     An index beside a column is ignored, and so is the header of numbers that pandas writes.
     """
-    with _errors_naming(path):
+    with errors_naming(path):
         content = _content(path)
         if isinstance(content, Table) and not content.is_complex.any():
             values = _coefficients_in_table(content, size, path)

@@ -6,10 +6,17 @@ numbers together, and none refuses a slip in one cell while it ignores a column 
 
 import csv
 import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
+
+from .checks import Floats
 
 _UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[edf][+-]?\d+)?"  # Fortran's exponent is d, and Julia's f
 _PAIR = re.compile(rf"\( *([+-]?{_UNSIGNED}) *, *([+-]?{_UNSIGNED}) *\)", re.I)  # (1.5, -2)
@@ -28,6 +35,7 @@ _SPOILT_NUMBER = re.compile(r"n/?a|null|missing|[^\x00-\x7f]*[０-９][^\x00-\x7
 _REMARK = re.compile(r'"[^"]*[^\W\d_]{3}[^"]*"|[^\W\d_]{3}[^,;\t|]*')
 _SPACE_BETWEEN_CELLS = re.compile(r"[^,\s]\s+[^,\s]")
 _UNIT = re.compile(r" ?(\([^)]*\)|\[[^]]*\])")  # in a header: "real (a.u.)"
+_BLOCK = re.compile(r"(?:.*\n|.+){1,1000}")  # so many lines of a long table are read at a time
 
 Notation = Literal["python", "pairs", "other"]  # 1+2j, Fortran's (1, 2), or such as 1+2i
 
@@ -38,6 +46,8 @@ class Table:
 
     values: np.ndarray  #: complex, shape (rows, columns)
     cells: np.ndarray  #: the same, as text
+    lines: np.ndarray  #: the number of each row's line
+    delimiter: str | None  #: None stands for spaces
     is_complex: np.ndarray  #: whether a column has an entry written as a complex number
     names: list[str]  #: one for each column, or none
     preamble: str  #: all that stands above the numbers, in lower case
@@ -57,7 +67,16 @@ class _Layout:
     def grid(self) -> np.ndarray:
         """All cells, with short rows filled up by empty ones."""
         width = max(len(row) for row in self.rows.values())
-        return np.array([row + [""] * (width - len(row)) for row in self.rows.values()])
+        return np.array([row + [""] * (width - len(row)) for row in self.rows.values()], object)
+
+
+@contextmanager
+def errors_naming(path: Path) -> Iterator[None]:
+    """Put the name of a file before whatever is wrong with it."""
+    try:
+        yield
+    except (ValueError, EOFError, zipfile.BadZipFile) as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def _number(cell: str) -> complex | None:
@@ -106,13 +125,13 @@ def _begins_the_data(cells: list[str]) -> bool:
     return any(_number(cell) is not None or _SPOILT_NUMBER.fullmatch(cell) for cell in cells[:2])
 
 
-def _layout(text: str) -> _Layout:
+def _layout(text: str, first_line: int) -> _Layout:
     if failed := _FAILED_CELL.search(text):  # it would pass for a comment
-        line_number = text.count("\n", 0, failed.start()) + 1
+        line_number = text.count("\n", 0, failed.start()) + first_line
         raise ValueError(f"line {line_number}: {failed[0]!r} is not a number")
     lines = {
         number: line
-        for number, line in enumerate(text.split("\n"), start=1)
+        for number, line in enumerate(text.split("\n"), start=first_line)
         if line.strip(' \t,;"')  # a spreadsheet writes an empty row as separators
     }
     uncommented = {number: _COMMENT.split(line)[0] for number, line in lines.items()}
@@ -191,13 +210,13 @@ def _with_complex_numbers_joined(text: str) -> str:
     return _SPACED_IMAGINARY.sub(r"\1\2\3", text)
 
 
-def read_table(text: str) -> Table:
+def read_table(text: str, first_line: int = 1) -> Table:
     """The numbers in a text. A slip in a column of numbers is an error that names its line."""
     if len(re.findall(r"^# name: ", text, re.M)) > 1:
         raise ValueError("it holds several Octave variables: save only one")
     is_from_octave = "# type: " in text  # whose comments say nothing about the columns
     text = text.replace("\N{MINUS SIGN}", "-")
-    layout = _layout(_with_complex_numbers_joined(text))
+    layout = _layout(_with_complex_numbers_joined(text), first_line)
 
     grid = layout.grid()
     numbers = np.vectorize(_number, otypes=[object])(grid)
@@ -224,6 +243,8 @@ def read_table(text: str) -> Table:
     return Table(
         values=numbers[:, columns].astype(np.complex128),
         cells=cells,
+        lines=np.array(list(layout.rows)),
+        delimiter=layout.delimiter,
         is_complex=is_complex.any(axis=0),
         names=names,
         preamble="" if is_from_octave else "\n".join(layout.above),
@@ -231,3 +252,39 @@ def read_table(text: str) -> Table:
         may_have_numbered_header=pandas_could_have_written_it and first_row_counts_up,
         may_have_decimal_commas=lines_look_like_decimals and n_rows > 1 and not names,
     )
+
+
+def read_long_table(text: str) -> tuple[list[str], Floats, np.ndarray]:
+    """The names, the real values and the line numbers of a table that may have millions of rows.
+
+    `read_table` is slow, and keeps every cell as text. So it reads the first block of lines, which
+    settles the layout, and after that only the blocks that NumPy does not find to be plain numbers.
+    """
+    blocks = (match[0] for match in _BLOCK.finditer(text))
+    start = next(blocks, "")
+    head = read_table(start)
+    width = head.values.shape[1]
+    has_decimal_commas = head.delimiter != "," and any("," in cell for cell in head.cells.flat)
+    first_row = start.split("\n")[head.lines[0] - 1]
+
+    def read_block(block: str, line: int) -> tuple[np.ndarray, np.ndarray]:
+        rows = (block.replace(",", ".") if has_decimal_commas else block).splitlines()
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # of a blank block
+            values = np.loadtxt(rows, delimiter=head.delimiter, comments=None, ndmin=2)
+            if values.shape == (len(rows), width):
+                return values, line + np.arange(len(rows))
+        table = read_table(f"{first_row}\n{block}", line - 1)  # so that no slip passes for a title
+        if table.values.shape[1] != width:
+            raise ValueError(f"from line {line} on, its columns of numbers are not those above")
+        return table.values[1:], table.lines[1:]
+
+    parts = [(head.values, head.lines)]
+    line = 1 + start.count("\n")
+    for block in blocks:
+        parts.append(read_block(block, line))
+        line += block.count("\n")
+    for values, lines in parts:
+        if values.imag.any():
+            raise ValueError(f"line {lines[values.imag.any(axis=1)][0]} holds a complex number")
+    values = np.concatenate([values.real for values, _ in parts])
+    return head.names, values, np.concatenate([lines for _, lines in parts])
