@@ -182,7 +182,14 @@ class Page:
     def ensembles(
         self, lattice: Lattice | None = None, energies: Sequence[float] | None = None
     ) -> dict[float, xr.Dataset]:
-        """An ensemble for each energy: from the archive, from an earlier run, or simulated now."""
+        """An ensemble for each energy: from the archive, from an earlier run, or simulated now.
+
+        With the parameter ``results`` they are those of that file, and nothing is simulated.
+        """
+        if own := self._run.results:
+            need(lattice in (None, self.lattice), "results on other lattices")
+            need(set(energies or ()) <= set(own), "results at other energies")
+            return {e: own[e] for e in energies or own}
         recipes = self._run.recipes(lattice, energies)
         # Only a new simulation would warn here. Below, a stored ensemble gets the same cautions.
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning), Status() as log:
@@ -195,7 +202,8 @@ class Page:
     def archived(self, folder: str = "") -> list[xr.Dataset]:
         """The ensembles in one folder of the archive that have this page's h, g and a.
 
-        There are none if the reader has changed ``energies``, ``n_samples`` or ``t_max``.
+        There are none if the reader has changed ``energies``, ``n_samples`` or ``t_max``, unless
+        these only choose among the reader's own ``results``.
         """
         return self._run.archived(folder)
 

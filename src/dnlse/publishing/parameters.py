@@ -13,6 +13,7 @@ import xarray as xr
 from .. import paper
 from ..ensembles.archive import PLAN, Archive, gather
 from ..ensembles.recipe import METHOD, Ensemble
+from ..ensembles.results import read_results
 from ..inputs import bundle, checks
 from ..inputs import typed_values as typed
 from ..inputs.spelling import known
@@ -39,7 +40,7 @@ _LIMITS = {
 Reader = Callable[[str, Any], Any]  # takes a parameter's name, and its value as typed
 
 
-def _folder(name: str, value: Any) -> str:
+def _path(name: str, value: Any) -> str:
     return str(checks.path(str(value)).resolve())
 
 
@@ -57,8 +58,9 @@ _READER_OF_NAME: dict[str, Reader] = {
     "t_max": typed.number,
     "t_cut": typed.number,
     "sizes": _sizes,
-    "archive": _folder,
-    "runs": _folder,
+    "archive": _path,
+    "runs": _path,
+    "results": _path,
 }
 
 
@@ -105,6 +107,8 @@ class Parameters:
 
         self.lattice = Lattice(self.n_sites, self.h, checks.positive("g", self.g))
         self._check_ranges()
+        #: The reader's own ensembles by energy, if the parameter ``results`` names a file of them.
+        self.results = self._read_results() if self.values.get("results") else {}
         if "sizes" in self.values and self.values["sizes"] is None:
             self.values["sizes"] = self._archived_sizes()
         self.unarchived()  # so that a bad ensemble is refused here, before any is computed
@@ -119,6 +123,23 @@ class Parameters:
         runs = self.values.get("runs")
         if runs and Path(runs).is_relative_to(bundle.DATA):
             raise ValueError(f"runs must not be the archive's folder {bundle.DATA}")
+
+    def _read_results(self) -> dict[float, xr.Dataset]:
+        """The ensembles of the file, cut down to ``energies``, ``n_samples`` and ``t_max``."""
+        if self.values.get("sizes"):
+            raise ValueError("results are of one lattice, so sizes must be left out")
+        whole = read_results(self.values["results"], self.lattice, self.a)
+        in_file = {float(data.e): data for data in whole}
+        chosen = {}
+        for e in sorted(self._given_energies or in_file):
+            if e not in in_file:
+                raise ValueError(f"results has the energies {list(in_file)}, and not {e:g}")
+            reachable(self.lattice, e, self.a)
+            data = in_file[e].isel(sample=slice(self.n_samples)).sel(time=slice(self.t_max))
+            if not data.time.size:
+                raise ValueError(f"results has no record at e = {e:g} up to t_max = {self.t_max:g}")
+            chosen[e] = data.assign_attrs(t_max=float(data.time[-1]))
+        return chosen
 
     def _ring(self, n_sites: int) -> Lattice:
         """The uniform ring with this run's h and g."""
@@ -153,7 +174,9 @@ class Parameters:
         """Each changed parameter with its value. A path is left out, since a page is shared."""
         described = []
         for name, value in self._changed().items():
-            if isinstance(value, str):
+            if name == "results":
+                described.append(f"your data from `{Path(value).name}`")
+            elif isinstance(value, str):
                 described.append(f"another `{name}`")
             else:
                 numbers = value if isinstance(value, list) else [value]
@@ -177,8 +200,8 @@ class Parameters:
 
     def energies(self, lattice: Lattice | None = None) -> list[float]:
         """The energies, ascending."""
-        if self._given_energies:
-            return sorted(self._given_energies)
+        if chosen := self._given_energies or self.results:
+            return sorted(chosen)
         archived = self._archived_recipes(lattice or self.lattice)
         if archived and "energies" not in self._settings:
             return sorted(archived)
@@ -202,13 +225,13 @@ class Parameters:
     def _archived_sizes(self) -> list[int]:
         """The sizes to compare by default: the archive's, if this run is among its ensembles."""
         sizes = [n for n in self.stored.sizes() if self._archived_recipes(self._ring(n))]
-        if self.n_sites in sizes and self._given_energies is None:
+        if self.n_sites in sizes and not (self._given_energies or self.results):
             return sizes
         return []
 
     def unarchived(self) -> list[Ensemble]:
         """The ensembles of uniform rings that the chapter will ask for, and the archive lacks."""
-        if "runs" not in self.values:  # the chapter uses no ensembles
+        if "runs" not in self.values or self.results:  # it uses none, or the reader's
             return []
         sizes = sorted({self.n_sites, *self.values.get("sizes", [])})
         wanted = [recipe for n in sizes for recipe in self.recipes(self._ring(n))]
@@ -217,7 +240,7 @@ class Parameters:
     def archived(self, folder: str) -> list[xr.Dataset]:
         """The ensembles in a folder of the archive, if this run would take them as they are."""
         chosen_by_reader = ("energies", "n_samples", "t_max")
-        if any(self.values[name] != self._defaults[name] for name in chosen_by_reader):
+        if not self.results and any(name in self._changed() for name in chosen_by_reader):
             return []
         found = []
         for store in self.stored.within(folder):
