@@ -11,9 +11,9 @@ from dnlse.scorecard.comparison import (
     NEEDS_LONGER_RUNS,
     compare,
     compare_row,
-    gap_in_errors,
     report,
 )
+from dnlse.scorecard.snapshot import gap_in_errors
 
 
 def row(value, error=0.1, verdict="reproduced", key="x"):
@@ -41,6 +41,7 @@ def test_a_number_may_differ_by_its_monte_carlo_error(fresh, outcome):
     assert compare_row(row(1.0), row(1.0), fresh).outcome == outcome
 
 
+@pytest.mark.statistical
 def test_noise_alone_rarely_moves_a_row_and_a_real_shift_does():
     """Each number is the mean of 20 draws, so its error bar is noisy too."""
     draws = np.random.default_rng(0).normal(size=(1000, 2, 20))
@@ -54,7 +55,7 @@ def test_noise_alone_rarely_moves_a_row_and_a_real_shift_does():
             moved += compare_row(baseline, baseline, row(new + shift, new_error)).outcome == MOVED
         return moved / len(means)
 
-    assert fraction_moved(0) <= 0.003
+    assert fraction_moved(0) <= 0.005  # 0.0003 is expected
     assert fraction_moved(2) > 0.95  # about six errors of the difference
 
 

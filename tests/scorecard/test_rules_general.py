@@ -13,18 +13,20 @@ from dnlse.scorecard.verdicts import (
     HOLDS,
     MISSES,
     REPRODUCED,
+    TOO_NOISY,
     UNDECIDED,
+    UNSPECIFIED,
 )
 
 
 @pytest.mark.parametrize(
     "value, error, verdict, reason",
     [
-        (2.34, 0.1, REPRODUCED, "agree within the 0.35"),
-        (2.36, 0.1, DIFFERS, "gap of 0.36 is more than the 0.35"),
-        (1.64, 0.1, DIFFERS, "gap of 0.36"),
+        (2.34, 0.1, REPRODUCED, "agree within the tolerance of 0.35"),
+        (2.36, 0.1, DIFFERS, "differ by 0.36, and errors explain at most 0.35"),
+        (1.64, 0.1, DIFFERS, "differ by 0.36"),
         (2.0, 0.49, REPRODUCED, "agree"),
-        (2.0, 0.51, UNDECIDED, "error of 0.51 is too large"),
+        (2.0, 0.51, UNDECIDED, "our error is 0.51"),
     ],
 )
 def test_a_number(value, error, verdict, reason):
@@ -75,10 +77,16 @@ def test_a_law(chi_squared, verdict):
     assert Law().judge(misfits[0].per_dof, misfits).verdict == verdict
 
 
+@pytest.mark.parametrize("best, cause", [(5, UNSPECIFIED), (20, TOO_NOISY), (40, "")])
+def test_a_law_is_unspecified_only_if_one_window_confirms_what_another_rejects(best, cause):
+    misfits = [Misfit(best, 10), Misfit(90, 10)]
+    assert Law().judge(misfits[0].per_dof, misfits).why_undecided == cause
+
+
 def test_a_law_gives_the_best_and_the_worst_window():
     misfits = [Misfit(9.34, 10), Misfit(90, 10)]
     reason = Law().judge(misfits[0].per_dof, misfits).reason
-    assert "$p = 0.5$ at best, and $p < 0.0001$ at worst" in reason
+    assert "$p = 0.5$ in the best of 2 windows and $p < 0.0001$ in the worst" in reason
     assert "$p > 0.99$" in Law().judge(Estimate(0.1, 0.4), [Misfit(1, 10)]).reason
 
 

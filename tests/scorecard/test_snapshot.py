@@ -1,62 +1,109 @@
+"""What makes the check of a build fail, and what it puts down to chance."""
+
 import json
-import re
 
 import pytest
 
-from dnlse.inputs import bundle
-from dnlse.scorecard.claims import claims
-from dnlse.scorecard.snapshot import SNAPSHOT, load, main, movements
+from dnlse import Estimate
+from dnlse.scorecard import snapshot
+from dnlse.scorecard.claims import OTHER_EVIDENCE, claims, score, unscored
+from dnlse.scorecard.readme import misquotations
+from dnlse.scorecard.verdicts import DIFFERS, UNDECIDED
 
-README = bundle.ROOT / "README.md"
+KEY = "full_localisation"  # reproduced if it is three errors below 0.1
+README = f"| It falls | reproduced <!-- {KEY} --> |"
 
 
-def results(value, error=0.1, key="x"):
-    return {"rows": [{"id": key, "value": value, "error": error, "ours": value}]}
+def row(value, error=0.01, converged=True, comparable=True, **changes):
+    scored = score(KEY, Estimate(value, error), (), {}, converged=converged, comparable=comparable)
+    return scored | {"kind": "main"} | changes
 
 
-def test_monte_carlo_noise_passes():
-    assert movements(results(1.5), results(1.0)) == []
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """The exit code and the output of the command, for a build and a snapshot of one row."""
+    for name in ("SNAPSHOT", "FIGURE", "README"):
+        monkeypatch.setattr(snapshot, name, tmp_path / name)
+    (tmp_path / "opening.png").touch()
+
+    def command(action, new, old, readme=README):
+        (tmp_path / "results.json").write_text(json.dumps({"rows": [new]}))
+        snapshot.SNAPSHOT.write_text(json.dumps({"rows": [old]}))
+        snapshot.README.write_text(readme, encoding="utf-8")
+        return snapshot.main([action, str(tmp_path)]), capsys.readouterr().out
+
+    return command
 
 
 @pytest.mark.parametrize(
-    "now", [results(1.6), results(0.4), results(1.6, error=9), results(None), results(1.0, key="y")]
+    "new, old",
+    [
+        (row(-0.05), row(0)),
+        (row(0.075), row(0.065)),  # noise takes it over the rule's threshold
+        (row(0, converged=False), row(0)),
+    ],
 )
-def test_a_moved_vague_or_missing_number_fails(now):
-    assert movements(now, results(1.0))[0].startswith("x: ")
+def test_chance_passes(run, new, old):
+    assert run("check", new, old)[0] == 0
 
 
-def test_the_check_fails_once_a_number_has_moved(tmp_path, capsys):
-    built = load(SNAPSHOT)
-    (tmp_path / "results.json").write_text(json.dumps(built))
-    assert main(["check", str(tmp_path)]) == 0
+@pytest.mark.parametrize(
+    "new, old, problem",
+    [
+        (row(0.06), row(0), "is now 0.060"),
+        (row(-0.1, error=9), row(0), "is now"),
+        (row(0.06, converged=False), row(0), "is now 0.060"),
+        (row(0, id="other"), row(0), "in only one"),
+        (row(0, verdict=DIFFERS), row(0), "is now 'differs'"),
+        (row(0.105, 0.001), row(0.069), "is now 'differs'"),  # though the numbers agree
+        (row(0.065, verdict=UNDECIDED), row(0.065), "is now 'undecided'"),  # on the same data
+        (row(0.01, verdict=UNDECIDED, verdicts_within_noise=[UNDECIDED]), row(0), "'undecided'"),
+        (row(0) | unscored(comparable=True), row(0), "not judged"),
+        (row(0, comparable=False), row(0), "not judged"),
+        (row(0, reason=OTHER_EVIDENCE.reason), row(0), "not judged"),
+    ],
+)
+def test_anything_else_fails(run, new, old, problem):
+    code, printed = run("check", new, old)
+    assert code == 1
+    assert problem in printed
 
-    first = built["rows"][0]
-    first["value"] += 1 + 10 * first["error"]
-    (tmp_path / "results.json").write_text(json.dumps(built))
-    assert main(["check", str(tmp_path)]) == 1
-    assert f"{first['id']}: was" in capsys.readouterr().out
+
+def test_a_stale_readme_fails(run):
+    assert run("check", row(0), row(0), README.replace("reproduced", "differs"))[0] == 1
+
+
+@pytest.mark.parametrize("converged, code, kept", [(True, 0, -1), (False, 1, 0)])
+def test_only_a_build_that_is_wholly_judged_is_recorded(run, converged, code, kept):
+    assert run("record", row(-1, converged=converged), row(0))[0] == code
+    assert snapshot.load(snapshot.SNAPSHOT)["rows"][0]["value"] == kept
+
+
+@pytest.mark.parametrize(
+    "text, problem",
+    [
+        ("is -1.26 ±\n0.05 <!-- x -->, or **−1.3** <!-- x -->, or -1 % <!-- x -->", None),
+        ("−1.25 ± 0.05 <!-- x -->", "has '−1.25 ± 0.05'"),
+        ("1.26 ± 0.05 <!-- x -->", "has '1.26 ± 0.05'"),
+        ("−1.2 <!-- x -->", "has '−1.2'"),
+        ("too noisy <!-- x -->", "has 'too noisy'"),
+        ("−1.26 ± 0.05 <!-- y -->", "no row y"),
+        ("−1.26 ± 0.05", "needs the form"),
+        (r"$-1.26 \pm 0.05$", "needs the form"),
+        ("| It rises | differs |", "needs the form"),
+        ("−1.3 or so <!-- x -->", "needs the form"),
+    ],
+)
+def test_the_readme_must_quote_its_rows_as_they_are(text, problem):
+    found = list(misquotations(f"{README} {text}", [row(0), row(-1.26, 0.05, id="x", kind="ours")]))
+    assert [problem in line for line in found] == ([True] if problem else [])
+
+
+def test_the_readme_must_give_every_main_verdict():
+    assert list(misquotations("", [row(0)])) == [f"README: lacks the verdict on {KEY}"]
 
 
 def test_the_snapshot_is_of_the_paper_profile_and_has_every_claim():
-    snapshot = load(SNAPSHOT)
-    assert snapshot["comparable"]
-    assert [row["id"] for row in snapshot["rows"]] == list(claims())
-
-
-def estimates_in(text):
-    """Every "value ± error", however the text is wrapped or spaced."""
-    return set(re.findall(r"[\d.]*\d ± [\d.]*\d", " ".join(text.split())))
-
-
-def test_the_readme_quotes_only_estimates_that_the_snapshot_holds():
-    quoted = estimates_in(README.read_text(encoding="utf-8"))
-    assert quoted
-    assert quoted <= estimates_in(" ".join(load(SNAPSHOT)["findings"]))
-
-
-def test_the_readme_gives_the_snapshots_verdict_on_every_main_claim():
-    table_row = re.compile(r"^\| (.+) \| (reproduced|differs|undecided) \|$", re.MULTILINE)
-    in_readme = table_row.findall(README.read_text(encoding="utf-8"))
-    main_rows = [row for row in load(SNAPSHOT)["rows"] if row["kind"] == "main"]
-    in_snapshot = [(row["paper"], row["verdict"]) for row in main_rows]
-    assert in_readme == in_snapshot
+    recorded = snapshot.load(snapshot.SNAPSHOT)
+    assert recorded["comparable"]
+    assert [row["id"] for row in recorded["rows"]] == list(claims())

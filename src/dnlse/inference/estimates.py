@@ -12,10 +12,6 @@ from ..inputs import checks
 from ..inputs.checks import Floats
 from .bootstrap import MIN_SAMPLES, redraw, resampling_counts
 
-_ONE_SIGMA = (15.87, 50, 84.13)  # the percentiles of a Gaussian at −1, 0 and +1 standard deviations
-_NEGLIGIBLE = 1e-12  # a relative error below this is rounding, and is not printed
-_SMALLEST_P = 1e-4  # below it the tail of χ² depends on the errors being exactly Gaussian
-
 
 def power_of_ten(power: int) -> str:
     """10⁶, for 6."""
@@ -80,7 +76,7 @@ class Estimate:
         """The median, with half the central 68 % range."""
         x = checks.array("draws", draws)
         require(x.size, 1, "draw")
-        low, median, high = np.percentile(x, _ONE_SIGMA)
+        low, median, high = np.percentile(x, [15.87, 50, 84.13])  # a Gaussian's −1, 0 and +1 σ
         return cls(float(median), float(high - low) / 2)
 
     @classmethod
@@ -112,7 +108,7 @@ class Estimate:
     def __str__(self) -> str:
         if not math.isfinite(self.error):
             return f"{self.value:.4g} ± {self.error}".replace("-", "−")
-        if not self.error > _NEGLIGIBLE * abs(self.value):
+        if not self.error > 1e-12 * abs(self.value):  # such an error is rounding
             return f"{self.value:.4g}".replace("-", "−")
         # An error that starts with 1 or 2 keeps two figures, and any other keeps one.
         decimals = -math.floor(math.log10(self.error / 3))
@@ -161,10 +157,14 @@ class Misfit:
         return self  # so that `sum` works
 
     def __str__(self) -> str:
-        if self.p_value < _SMALLEST_P:
-            chance = f"< {_SMALLEST_P}"
-        elif self.p_value > 0.99:  # two figures would round it to a certainty
-            chance = "> 0.99"
-        else:
-            chance = f"= {self.p_value:.2g}"
-        return f"χ² = {self.chi_squared:.1f} on {self.dof} degrees of freedom, p {chance}"
+        test = f"χ² = {self.chi_squared:.1f} on {self.dof} degrees of freedom"
+        return f"{test}, {p_text(self.p_value)}"
+
+
+def p_text(p_value: float) -> str:
+    """A p-value, with no more digits than can be trusted."""
+    if p_value < 1e-4:  # so far out, the tail of χ² depends on the errors being exactly Gaussian
+        return "p < 0.0001"
+    if p_value > 0.99:  # two figures would round it to a certainty
+        return "p > 0.99"
+    return f"p = {p_value:.2g}"

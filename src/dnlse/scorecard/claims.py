@@ -21,7 +21,7 @@ import math
 import pkgutil
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
@@ -30,14 +30,29 @@ import yaml
 from .. import paper
 from ..inference.estimates import Estimate
 from ..inputs import bundle
-from .verdicts import NOT_COMPARABLE, UNDECIDED, FindingRule, Judgement, Rule
+from . import verdicts
+from .verdicts import NOT_COMPARABLE, TOO_NOISY, UNDECIDED, FindingRule, Judgement, Rule
 
 KINDS = ("main", "supporting", "ours")
 
-OTHER_EVIDENCE = Judgement(UNDECIDED, "The notebook gave other evidence than this rule asks for.")
-NOT_CONVERGED = Judgement(UNDECIDED, "A Markov chain behind this number has not converged.")
-TOO_FEW_DATA = Judgement(UNDECIDED, "This run has too few data to measure it.")
+OTHER_EVIDENCE = Judgement(UNDECIDED, "This notebook predates the rule, and lacks its evidence.")
+NOT_CONVERGED = Judgement(UNDECIDED, "A Markov chain has not converged.", TOO_NOISY)
+TOO_FEW_DATA = Judgement(UNDECIDED, "This run has too few data to measure it.", TOO_NOISY)
 OTHER_RUN = Judgement(NOT_COMPARABLE, "The run is small, or has other parameters than the paper's.")
+
+# The evidence that released notebooks pass, for the rows whose rule has since asked for other.
+_FORMER_EVIDENCE: dict[str, list[tuple[type, ...]]] = {
+    "algebraic": [()],
+    "continuous": [(Sequence,)],
+    "d_inf": [()],
+    "e_star": [(Mapping,)],
+    "generality": [(Estimate, bool, bool)],
+    "k2_negligible": [()],
+    "sharp_transition": [(bool,)],
+    "tau_delta": [()],
+    "tau_exp": [()],
+    "threshold": [()],
+}
 
 
 @dataclass(frozen=True)
@@ -101,16 +116,37 @@ def claims() -> dict[str, Claim]:
     return dict(sorted(every.items(), key=lambda row: KINDS.index(row[1].kind)))
 
 
+def _has_types(values: Sequence[Any], types: Sequence[Any]) -> bool:
+    return len(values) == len(types) and all(map(isinstance, values, types))
+
+
 def judge(key: str, ours: Estimate, *evidence: Any) -> Judgement:
     """The verdict on one row, with its reason."""
+    if key not in claims():
+        raise ValueError(f"no file in book/claims has a row {key!r}")
     rule = claims()[key].rule
-    if not rule.accepts(evidence):
-        return OTHER_EVIDENCE
+    given = (ours, *evidence)
+    wanted = (Estimate, *rule.evidence_types)
+    if not _has_types(given, wanted):
+        if any(_has_types(evidence, types) for types in _FORMER_EVIDENCE.get(key, [])):
+            return OTHER_EVIDENCE
+        raise ValueError(f"the rule of {key} takes {wanted}, not {tuple(map(type, given))}")
     # Every comparison with NaN is false, which a rule could take for agreement.
-    for estimate in (ours, *evidence):
+    for estimate in given:
         if isinstance(estimate, Estimate) and not math.isfinite(estimate.value + estimate.error):
             raise ValueError(f"{key} cannot be judged from {estimate}, which is not finite")
-    return rule.judge(ours, *evidence)
+    return rule.judge(*given)
+
+
+def _verdicts_within_noise(key: str, ours: Estimate, evidence: Sequence[Any]) -> list[str]:
+    """The verdicts on the numbers and errors that another run could give, with this evidence."""
+    reach = verdicts.ALLOWED_ERRORS * math.sqrt(2) * ours.error
+    nearby = [
+        Estimate(ours.value + shift * reach, factor * ours.error)
+        for shift in (-1, -0.5, 0, 0.5, 1)
+        for factor in (0.5, 1, 2)
+    ]
+    return sorted({judge(key, number, *evidence).verdict for number in nearby})
 
 
 def score(
@@ -127,23 +163,21 @@ def score(
     ``answers`` holds the chapter's answer in words under the name of a verdict, or under
     ``"answer"`` if it is true whatever the verdict.
     """
+    unknown = sorted(answers.keys() - {"answer", *verdicts.VERDICTS})
+    if unknown:
+        raise ValueError(f"{unknown[0]!r} is not 'converged', 'answer' or the name of a verdict")
     judgement = judge(key, ours, *evidence)
     answer = answers.get(judgement.verdict, answers.get("answer", ""))
-    shown = str(ours)
-    if not converged:
-        judgement = NOT_CONVERGED
-        answer = ""
-        shown += " (chain not converged)"
-    if not comparable:
-        judgement = OTHER_RUN
+    if not (converged and comparable):
+        judgement = NOT_CONVERGED if comparable else OTHER_RUN
         answer = ""
     return {
         "id": key,
         "value": ours.value,
         "error": ours.error,
-        "ours": shown,
-        "verdict": judgement.verdict,
-        "reason": judgement.reason,
+        "ours": str(ours) if converged else f"{ours} (chain not converged)",
+        **asdict(judgement),
+        "verdicts_within_noise": _verdicts_within_noise(key, ours, evidence),
         "answer": " ".join(answer.split()),
     }
 
@@ -151,11 +185,4 @@ def score(
 def unscored(comparable: bool) -> dict[str, Any]:
     """What stands in for `score` where a chapter had too few data to judge a row."""
     judgement = TOO_FEW_DATA if comparable else OTHER_RUN
-    return {
-        "value": None,
-        "error": None,
-        "ours": "too few data",
-        "verdict": judgement.verdict,
-        "reason": judgement.reason,
-        "answer": "",
-    }
+    return {"value": None, "error": None, "ours": "too few data", **asdict(judgement), "answer": ""}

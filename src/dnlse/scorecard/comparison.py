@@ -5,25 +5,16 @@ a fit over energies on their grid, a plateau on the length of the run. So each r
 its *baseline*, which is what the archive gives on the same grid and at the same length.
 """
 
-import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from .snapshot import ALLOWED_ERRORS, ROUNDING
-from .verdicts import UNDECIDED
-
-Row = Mapping[str, Any]  # a row of results.json
+from .snapshot import Row, gap_in_errors
+from .verdicts import ALLOWED_ERRORS, UNDECIDED
 
 AGREED = "agreed"
 MOVED = "moved"
 NEEDS_LONGER_RUNS = "needs the longer runs"
-
-# An error bar is itself an estimate, and varies between seeds. The new one counts up to this many
-# times the baseline's, and no further, so that a run cannot pass by being vague.
-_LARGEST_ERROR_RATIO = 2.0
-_LINE_WIDTH = 100
 
 
 @dataclass(frozen=True)
@@ -35,15 +26,6 @@ class Comparison:
     baseline: Row | None = None  #: None, like ``fresh``, if the replication cannot measure the row
     fresh: Row | None = None
     remark: str = ""
-
-
-def gap_in_errors(fresh: Row, baseline: Row) -> float:
-    """|x − y| / √(σx² + σy²): how far two independent runs lie apart, in standard errors."""
-    if math.isclose(fresh["value"], baseline["value"], rel_tol=ROUNDING):
-        return 0.0
-    fresh_error = min(fresh["error"], _LARGEST_ERROR_RATIO * baseline["error"])
-    error = math.hypot(fresh_error, baseline["error"])
-    return abs(fresh["value"] - baseline["value"]) / error if error else math.inf
 
 
 def _is_reversed(verdict: str, earlier: set[str]) -> bool:
@@ -119,6 +101,6 @@ def report(comparisons: Sequence[Comparison]) -> str:
             if comparison.remark:
                 lines.append(f"    ({comparison.remark})")
         unmeasured = ", ".join(x.book["id"] for x in group if not x.fresh)
-        lines += textwrap.wrap(unmeasured, _LINE_WIDTH, initial_indent="  ", subsequent_indent="  ")
+        lines += textwrap.wrap(unmeasured, 100, initial_indent="  ", subsequent_indent="  ")
     lines.append("The baseline is what the archive gives at the same energies and length.")
     return "\n".join(lines)

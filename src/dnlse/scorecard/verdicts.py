@@ -1,10 +1,10 @@
 """The verdicts that a row of the scorecard can have, and what every rule looks like."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from types import UnionType
-from typing import Any, ClassVar
+from typing import ClassVar
 
 # On a claim of the paper.
 REPRODUCED = "reproduced"
@@ -20,6 +20,18 @@ AWAITS_TEST = "awaits its test"
 UNDECIDED = "undecided"
 NOT_COMPARABLE = "not comparable"
 
+VERDICTS = (REPRODUCED, DIFFERS, FOUND, HOLDS, MISSES, AWAITS_TEST, UNDECIDED, NOT_COMPARABLE)
+
+# Why a row is undecided.
+TOO_NOISY = "too noisy"
+UNSPECIFIED = "not specified by the paper"
+NEEDS_INFINITE_TIME = "beyond any finite run"
+CAUSES = (TOO_NOISY, UNSPECIFIED, NEEDS_INFINITE_TIME)
+
+# A number has moved if two runs differ by more than this many standard errors of their difference.
+# With Gaussian errors, fifty numbers then raise a false alarm in 0.3 % of the builds.
+ALLOWED_ERRORS = 4.0
+
 
 @dataclass(frozen=True)
 class Judgement:
@@ -27,6 +39,7 @@ class Judgement:
 
     verdict: str
     reason: str  #: one or two whole sentences of Markdown, which give the numbers that decided
+    why_undecided: str = ""  #: one of `CAUSES`, if the verdict is `UNDECIDED`
 
 
 class Rule(ABC):
@@ -44,12 +57,6 @@ class Rule(ABC):
     @abstractmethod
     def describe(self) -> str:
         """The rule in words, as Markdown. It does not depend on the data."""
-
-    def accepts(self, evidence: Sequence[Any]) -> bool:
-        """Whether `judge` can use this evidence. A notebook of another version may give other."""
-        if len(evidence) != len(self.evidence_types):
-            return False
-        return all(map(isinstance, evidence, self.evidence_types))
 
 
 class FindingRule(Rule):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...inference.estimates import Estimate
 from ...studies.fitted_plateau import NEAR_ZERO, NEGLIGIBLE_MASS, Plateaus
 from ...studies.jump import Jump
-from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
+from ..verdicts import DIFFERS, REPRODUCED, TOO_NOISY, UNDECIDED, UNSPECIFIED, Judgement, Rule
 from .general import DECISIVE_ERRORS, Number, in_errors
 
 SMALL_JUMP = 0.1  # of the largest spread: below this, a plot of D∞ would look continuous
@@ -48,8 +48,8 @@ class PlateauAppears(Rule):
     def judge(self, onset: Estimate, plateaus: Plateaus) -> Judgement:
         below, above = plateaus.appears_between
         found = (
-            f"In runs cut at $t = {plateaus.t_max:g}$, the paper's own criterion puts the first "
-            f"plateau between $e = {below:g}$ and ${above:g}$."
+            f"In runs cut at $t = {plateaus.t_max:g}$, the paper's criterion first finds a plateau "
+            f"between $e = {below:g}$ and ${above:g}$"
         )
         nearest_to_paper = min(max(self.value, below), above)
         inside = self._distance(below) <= 0 and self._distance(above) <= 0
@@ -58,16 +58,12 @@ class PlateauAppears(Rule):
         onset_outside = self._distance(onset.value) > DECISIVE_ERRORS * onset.error
 
         if inside and not onset_outside:
-            return Judgement(
-                REPRODUCED,
-                f"{found} That is within {self.margin:g} of the paper's range. The verdict is for "
-                "this one length of run.",
-            )
+            return Judgement(REPRODUCED, f"{found}, within {self.margin:g} of the paper's range.")
         if outside and not onset_inside:
-            return Judgement(DIFFERS, f"{found} That is over {self.margin:g} from its range.")
+            return Judgement(DIFFERS, f"{found}, over {self.margin:g} from the paper's range.")
         if inside or outside:
-            return Judgement(UNDECIDED, f"{found} The onset, which needs no fit, lies elsewhere.")
-        return Judgement(UNDECIDED, f"{found} That interval is too wide to decide.")
+            return Judgement(UNDECIDED, f"{found}, but the onset lies elsewhere.", TOO_NOISY)
+        return Judgement(UNDECIDED, f"{found}, too wide an interval to decide.", TOO_NOISY)
 
 
 @dataclass(frozen=True)
@@ -87,20 +83,19 @@ class NoJump(Rule):
         sigmas = step.sigmas_from(0)
         if sigmas > DECISIVE_ERRORS:
             if jump.narrow_step.sigmas_from(0) <= DECISIVE_ERRORS:
-                return Judgement(
-                    UNDECIDED,
-                    f"The nearest energies alone give a step of only {jump.narrow_step}, so it may "
-                    "be a smooth bend that the fit cannot follow.",
+                reason = (
+                    f"The step shrinks to {jump.narrow_step} when only the nearest energies are "
+                    "fitted, so it may be a smooth bend."
                 )
+                return Judgement(UNDECIDED, reason, TOO_NOISY)
             height = math.sqrt(step.value)
-            return Judgement(DIFFERS, f"There is a jump of {height:.2g}, by {in_errors(sigmas)}.")
+            return Judgement(DIFFERS, f"We find a jump of {height:.2g}, at {in_errors(sigmas)}.")
         small = SMALL_JUMP * jump.largest_spread
-        found = f"We see no significant jump, and exclude one higher than {jump.bound:.2g}."
+        found = f"We find no significant jump, and can exclude one larger than {jump.bound:.2g}"
         if jump.bound <= small:
-            return Judgement(REPRODUCED, found)
-        return Judgement(
-            UNDECIDED, f"{found} To call the rise continuous, that bound should be {small:.2g}."
-        )
+            return Judgement(REPRODUCED, f"{found}.")
+        reason = f"{found}. Calling the rise continuous would need a bound of {small:.2g}."
+        return Judgement(UNDECIDED, reason, TOO_NOISY)
 
 
 @dataclass(frozen=True)
@@ -124,9 +119,9 @@ class DecayTime(Rule):
 
     def judge(self, ours: Estimate, in_shorter_runs: Estimate) -> Judgement:
         if ours.value > STEADY_FACTOR * in_shorter_runs.value:
-            return Judgement(
-                UNDECIDED,
-                f"Cut shorter, the same runs give {in_shorter_runs}. The fitted time follows the "
-                "length of the run, which the paper does not state.",
+            reason = (
+                f"The same runs give {in_shorter_runs} when cut shorter, so the fitted time grows "
+                "with the length of the run, which the paper does not state."
             )
+            return Judgement(UNDECIDED, reason, UNSPECIFIED)
         return Number(self.value, self.rounding).judge(ours)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
 from ...studies.plateau_bound import PlateauBound
-from ..verdicts import REPRODUCED, UNDECIDED, Judgement, Rule
+from ..verdicts import NEEDS_INFINITE_TIME, REPRODUCED, UNDECIDED, Judgement, Rule
 from .general import DECISIVE_ERRORS
 
 # D counts as level if its slope is decisively above this. An ergodic ensemble passes for level
@@ -44,7 +44,8 @@ class StopsFalling(Rule):
     def judge(self, ours: Estimate, run: PlateauBound) -> Judgement:
         if _is_level(run):
             return Judgement(REPRODUCED, "$D$ is level for as long as the run lasts.")
-        return Judgement(UNDECIDED, f"$D$ is not seen to level off. {_room_left(run)}")
+        reason = f"$D$ is not seen to level off. {_room_left(run)}"
+        return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ class Remembers(Rule):
 
     def judge(self, ours: Estimate, run: PlateauBound) -> Judgement:
         if not _remembers(run):
-            return Judgement(UNDECIDED, f"We see no lasting correlation. {_room_left(run)}")
+            reason = f"We see no lasting correlation. {_room_left(run)}"
+            return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
         if _is_level(run):
             return Judgement(REPRODUCED, "The correlation lasts, and $D$ is level.")
-        return Judgement(UNDECIDED, "The rates are correlated, but $D$ is not level yet.")
+        reason = "The rates are correlated, but $D$ is not level yet."
+        return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from ... import paper
 from ...inference.estimates import Estimate
 from ...studies.decay import Decay
-from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
+from ..verdicts import (
+    DIFFERS,
+    NEEDS_INFINITE_TIME,
+    REPRODUCED,
+    TOO_NOISY,
+    UNDECIDED,
+    UNSPECIFIED,
+    Judgement,
+    Rule,
+)
 from .general import DECISIVE_ERRORS, Number, in_errors
 
 AGREEING_FRACTION = 0.75  # of the windows: a clear majority, so that one lucky window is not enough
@@ -16,6 +25,16 @@ LARGEST_EXPONENT_ERROR = 0.05  # at which γ counts as zero: a tenth of the way 
 
 # The paper's own exponent at the end of its window. No decay that it claims there is slower.
 SLOWEST_CLAIMED_DECAY = paper.CONSTANTS["C"] * paper.E_ALGEBRAIC - paper.CONSTANTS["B"]
+
+
+def _split_decision(verdicts: Sequence[str], what: str) -> Judgement:
+    """For fits that settle nothing, each of which is one reading of the paper."""
+    against, in_favour = verdicts.count(DIFFERS), verdicts.count(REPRODUCED)
+    reason = (
+        f"Of {len(verdicts)} ways to make the fit, {against} exclude {what}, and {in_favour} "
+        "agree with it."
+    )
+    return Judgement(UNDECIDED, reason, UNSPECIFIED if against and in_favour else TOO_NOISY)
 
 
 @dataclass(frozen=True)
@@ -39,26 +58,24 @@ class KeepsFalling(Rule):
     def judge(self, ours: Estimate, decay: Decay) -> Judgement:
         for e, slope in decay.slopes.items():
             if slope.sigmas_from(SLOWEST_CLAIMED_DECAY) > DECISIVE_ERRORS:
-                reason = (
-                    f"At $e = {e:g}$ the slope is {slope}, flatter than the paper's law allows."
-                )
+                reason = f"At $e = {e:g}$ the slope is {slope}, flatter than the paper allows."
                 return Judgement(DIFFERS, reason)
         if ours.sigmas_from(0) >= -DECISIVE_ERRORS:
-            return Judgement(UNDECIDED, f"One slope, {ours}, is not clearly below zero.")
+            return Judgement(UNDECIDED, f"One slope, {ours}, is not clearly negative.", TOO_NOISY)
         if len(decay.persistence) < len(decay.slopes):
-            return Judgement(UNDECIDED, "The ensembles are too small to look for a plateau.")
+            return Judgement(UNDECIDED, "There are too few data to look for a plateau.", TOO_NOISY)
         for e, correlation in decay.persistence.items():
             if correlation.sigmas_from(0) > DECISIVE_ERRORS:
-                return Judgement(
-                    UNDECIDED,
-                    f"$D$ still falls, but at $e = {e:g}$ early and late KS rates have a "
-                    f"correlation of {correlation}. That may be a slow decay, or a plateau.",
+                reason = (
+                    f"$D$ is still falling, but at $e = {e:g}$ early and late KS rates have a "
+                    f"correlation of {correlation}, which may mean a slow decay or a plateau."
                 )
-        return Judgement(
-            REPRODUCED,
-            f"Even the least certain slope is {in_errors(ours.sigmas_from(0))} below zero, and at "
-            "no energy is a trajectory's late KS rate clearly correlated with its early one.",
+                return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
+        reason = (
+            f"Every slope is negative, the least certain by {in_errors(ours.sigmas_from(0))}, and "
+            "early and late KS rates are not significantly correlated at any energy."
         )
+        return Judgement(REPRODUCED, reason)
 
 
 @dataclass(frozen=True)
@@ -83,20 +100,16 @@ class VanishingExponent(Rule):
         zero = Number(0.0, error=LARGEST_EXPONENT_ERROR)
         verdicts = [zero.judge(exponent).verdict for exponent in exponents]
         values = [exponent.value for exponent in exponents]
-        outcome = (
-            rf"At the paper's $e^*$, our {len(values)} fitted lines have $\gamma$ between "
-            f"${min(values):.2f}$ and ${max(values):.2f}$."
+        found = (
+            rf"Extrapolated to the paper's $e^*$, our {len(values)} fits give $\gamma$ between "
+            f"${min(values):.2f}$ and ${max(values):.2f}$"
         )
         if set(verdicts) == {DIFFERS}:
             nearest = min(abs(exponent.sigmas_from(0)) for exponent in exponents)
-            return Judgement(DIFFERS, f"{outcome} The nearest is {in_errors(nearest)} from zero.")
+            return Judgement(DIFFERS, f"{found}. The closest misses zero by {in_errors(nearest)}.")
         if verdicts.count(REPRODUCED) >= AGREEING_FRACTION * len(verdicts):
-            return Judgement(REPRODUCED, f"{outcome} Most of them agree with zero.")
-        return Judgement(
-            UNDECIDED,
-            f"{outcome} Of them, {verdicts.count(DIFFERS)} exclude zero, and "
-            f"{verdicts.count(REPRODUCED)} confirm it.",
-        )
+            return Judgement(REPRODUCED, f"{found}, and most are compatible with zero.")
+        return _split_decision(verdicts, r"$\gamma = 0$ at the paper's $e^*$")
 
 
 @dataclass(frozen=True)
@@ -123,15 +136,11 @@ class Constant(Rule):
         groups = [[number.judge(fit).verdict for fit in fits] for fits in grid.values()]
         verdicts = [verdict for group in groups for verdict in group]
         if set(verdicts) == {DIFFERS}:
-            return Judgement(DIFFERS, f"All {len(verdicts)} of our fits exclude the value.")
+            return Judgement(DIFFERS, f"All {len(verdicts)} of our fits exclude the printed value.")
         agreeing = [group.count(REPRODUCED) / len(group) for group in groups if group]
         if any(fraction >= AGREEING_FRACTION for fraction in agreeing):
-            return Judgement(REPRODUCED, "Under one interpretation, most windows give the value.")
-        return Judgement(
-            UNDECIDED,
-            f"Of our {len(verdicts)} fits, {verdicts.count(DIFFERS)} exclude the value, and "
-            f"{verdicts.count(REPRODUCED)} confirm it.",
-        )
+            return Judgement(REPRODUCED, "On one reading of the paper, most of our fits agree.")
+        return _split_decision(verdicts, "the printed value")
 
 
 @dataclass(frozen=True)
@@ -159,9 +168,11 @@ class Curve(Rule):
 
         misses = [count_misses(points) for points in gaps]
         literal = gaps[0]
-        outcome = f"As printed, the law misses {misses[0]} of {len(literal)} points."
+        found = f"As printed, the law misses {misses[0]} of our {len(literal)} points"
         if min(misses) > 0:
-            return Judgement(DIFFERS, f"{outcome} No other interpretation meets them all.")
-        if misses[0] == 0 and max(gap.error for gap in literal) < LARGEST_LOG_ERROR:
-            return Judgement(REPRODUCED, outcome)
-        return Judgement(UNDECIDED, f"{outcome} Our data neither confirm nor exclude it.")
+            return Judgement(DIFFERS, f"{found}, and no other reading of it fits them all.")
+        if misses[0] > 0:
+            return Judgement(UNDECIDED, f"{found}, but another reading fits them all.", UNSPECIFIED)
+        if max(gap.error for gap in literal) < LARGEST_LOG_ERROR:
+            return Judgement(REPRODUCED, f"The printed law fits all {len(literal)} of our points.")
+        return Judgement(UNDECIDED, "The law fits, but our errors are too large.", TOO_NOISY)

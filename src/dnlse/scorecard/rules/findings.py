@@ -3,7 +3,16 @@
 from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
-from ..verdicts import AWAITS_TEST, FOUND, HOLDS, MISSES, UNDECIDED, FindingRule, Judgement
+from ..verdicts import (
+    AWAITS_TEST,
+    FOUND,
+    HOLDS,
+    MISSES,
+    TOO_NOISY,
+    UNDECIDED,
+    FindingRule,
+    Judgement,
+)
 from .general import DECISIVE_ERRORS, in_errors
 
 # We are stricter with our own predictions than with the paper's claims.
@@ -18,7 +27,7 @@ class Measurement(FindingRule):
         return "This is a measurement, and it is reported whatever its value."
 
     def judge(self, ours: Estimate) -> Judgement:
-        return Judgement(FOUND, "This is a measurement, and no test of a statement.")
+        return Judgement(FOUND, "This is a measurement rather than a test.")
 
 
 @dataclass(frozen=True)
@@ -34,17 +43,17 @@ class Effect(FindingRule):
 
     def describe(self) -> str:
         return (
-            f"Found if our number is over {DECISIVE_ERRORS} standard errors {self.side} "
+            f"Found if our value is over {DECISIVE_ERRORS} standard errors {self.side} "
             f"{self.level:g}, and undecided otherwise."
         )
 
     def judge(self, ours: Estimate) -> Judgement:
         sigmas = ours.sigmas_from(self.level)
         side = "above" if sigmas > 0 else "below"
-        position = f"Our number is {in_errors(sigmas)} {side} {self.level:g}"
+        position = f"Our value lies {in_errors(sigmas)} {side} {self.level:g}"
         if side == self.side and abs(sigmas) > DECISIVE_ERRORS:
             return Judgement(FOUND, f"{position}.")
-        return Judgement(UNDECIDED, f"{position}, which does not establish the statement.")
+        return Judgement(UNDECIDED, f"{position}, so the effect is not established.", TOO_NOISY)
 
 
 @dataclass(frozen=True)
@@ -61,9 +70,8 @@ class Prediction(FindingRule):
 
     def judge(self, ours: Estimate, measured: Estimate | None) -> Judgement:
         if measured is None:
-            return Judgement(AWAITS_TEST, f"We predicted {ours}. No run has tested that yet.")
+            return Judgement(AWAITS_TEST, f"We predict {ours}, which no run has tested yet.")
         sigmas = ours.sigmas_from(measured)
         verdict = MISSES if abs(sigmas) > PREDICTION_ERRORS else HOLDS
-        return Judgement(
-            verdict, f"We predicted {ours} and measured {measured}, {in_errors(sigmas)} away."
-        )
+        reason = f"We predicted {ours} and measured {measured}, a gap of {in_errors(sigmas)}."
+        return Judgement(verdict, reason)

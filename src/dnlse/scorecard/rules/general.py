@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
-from ...inference.estimates import Estimate, Misfit
-from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
+from ...inference.estimates import Estimate, Misfit, p_text
+from ..verdicts import DIFFERS, REPRODUCED, TOO_NOISY, UNDECIDED, UNSPECIFIED, Judgement, Rule
 
 # Chance alone puts a number this many standard errors off in 0.3 % of trials. If all of the paper's
 # thirty or so claims were right, the chance of at least one wrong "differs" would be about 10 %.
@@ -23,15 +24,6 @@ def in_errors(sigmas: float) -> str:
     return f"{abs(sigmas):.1f} standard errors"
 
 
-def p_text(p_value: float) -> str:
-    """A p-value, as mathematics."""
-    if p_value < 1e-4:
-        return "$p < 0.0001$"
-    if p_value > 0.99:
-        return "$p > 0.99$"
-    return f"$p = {p_value:.2g}$"
-
-
 @dataclass(frozen=True)
 class Number(Rule):
     """The paper prints a number."""
@@ -48,7 +40,7 @@ class Number(Rule):
 
     def describe(self) -> str:
         return (
-            f"Differs if our number is further from {self.value:g} than {DECISIVE_ERRORS} standard "
+            f"Differs if our value is further from {self.value:g} than {DECISIVE_ERRORS} standard "
             f"errors, plus {self.rounding:g} for the paper's rounding. Otherwise it is reproduced, "
             f"provided that our error is at most {self.largest_error:.2g}."
         )
@@ -56,27 +48,16 @@ class Number(Rule):
     def judge(self, ours: Estimate) -> Judgement:
         gap = abs(ours.value - self.value)
         allowed = DECISIVE_ERRORS * ours.error + self.rounding
-        allowance = f"the {allowed:.2g} that our error and the paper's rounding allow"
         if gap > allowed:
-            return Judgement(DIFFERS, f"The gap of {gap:.2g} is more than {allowance}.")
+            reason = f"The values differ by {gap:.2g}, and errors explain at most {allowed:.2g}."
+            return Judgement(DIFFERS, reason)
         if ours.error <= self.largest_error:
-            return Judgement(REPRODUCED, f"The two agree within {allowance}.")
-        return Judgement(
-            UNDECIDED,
-            f"The two are compatible, but our error of {ours.error:.2g} is too large to confirm "
-            f"the value. That would take an error of {self.largest_error:.2g} or less.",
+            return Judgement(REPRODUCED, f"The values agree within the tolerance of {allowed:.2g}.")
+        reason = (
+            f"The values are compatible, but our error is {ours.error:.2g}, and a confirmation "
+            f"needs {self.largest_error:.2g} or less."
         )
-
-
-def _judge_inequality(ours: Estimate, level: float, claimed_side: str) -> Judgement:
-    sigmas = ours.sigmas_from(level)
-    side = "above" if sigmas > 0 else "below"
-    position = f"Our number is {in_errors(sigmas)} {side} {level:g}"
-    if abs(sigmas) <= DECISIVE_ERRORS:
-        return Judgement(UNDECIDED, f"{position}, and a verdict takes {DECISIVE_ERRORS}.")
-    if side == claimed_side:
-        return Judgement(REPRODUCED, f"{position}, as the claim requires.")
-    return Judgement(DIFFERS, f"{position}, where the claim puts it {claimed_side}.")
+        return Judgement(UNDECIDED, reason, TOO_NOISY)
 
 
 @dataclass(frozen=True)
@@ -84,31 +65,29 @@ class Above(Rule):
     """The claim is true if our number exceeds a level."""
 
     level: float
+    side: ClassVar[str] = "above"
 
     def describe(self) -> str:
         return (
-            f"Reproduced if our number is over {DECISIVE_ERRORS} standard errors above "
-            f"{self.level:g}, and differs if it is as far below."
+            f"Reproduced if our value is over {DECISIVE_ERRORS} standard errors {self.side} "
+            f"{self.level:g}, and differs if it is as far on the other side."
         )
 
     def judge(self, ours: Estimate) -> Judgement:
-        return _judge_inequality(ours, self.level, "above")
+        sigmas = ours.sigmas_from(self.level)
+        side = "above" if sigmas > 0 else "below"
+        position = f"Our value lies {in_errors(sigmas)} {side} {self.level:g}"
+        if abs(sigmas) <= DECISIVE_ERRORS:
+            return Judgement(UNDECIDED, f"{position}, which is not significant.", TOO_NOISY)
+        if side == self.side:
+            return Judgement(REPRODUCED, f"{position}.")
+        return Judgement(DIFFERS, f"{position}, whereas it should lie {self.side}.")
 
 
-@dataclass(frozen=True)
-class Below(Rule):
+class Below(Above):
     """The claim is true if our number stays under a level."""
 
-    level: float
-
-    def describe(self) -> str:
-        return (
-            f"Reproduced if our number is over {DECISIVE_ERRORS} standard errors below "
-            f"{self.level:g}, and differs if it is as far above."
-        )
-
-    def judge(self, ours: Estimate) -> Judgement:
-        return _judge_inequality(ours, self.level, "below")
+    side = "below"
 
 
 @dataclass(frozen=True)
@@ -126,19 +105,15 @@ class Law(Rule):
     def judge(self, ours: Estimate, misfits: Sequence[Misfit]) -> Judgement:
         worst = min(misfit.p_value for misfit in misfits)
         best = max(misfit.p_value for misfit in misfits)
-        if len(misfits) == 1:
-            test = rf"The $\chi^2$ test gives {p_text(best)}."
-        else:
-            test = (
-                rf"In {len(misfits)} windows, the $\chi^2$ test gives {p_text(best)} at best, "
-                f"and {p_text(worst)} at worst."
-            )
+        test = rf"The $\chi^2$ test gives ${p_text(best)}$"
+        if len(misfits) > 1:
+            test += f" in the best of {len(misfits)} windows and ${p_text(worst)}$ in the worst"
         if best < DECISIVE_P_VALUE:
-            return Judgement(DIFFERS, f"{test} A $p$ under {DECISIVE_P_VALUE} rejects the law.")
+            return Judgement(DIFFERS, f"{test}, which rejects the law.")
         if worst > ACCEPTABLE_P_VALUE:
-            return Judgement(REPRODUCED, f"{test} With $p > {ACCEPTABLE_P_VALUE}$ the law fits.")
+            return Judgement(REPRODUCED, f"{test}, so the law describes the data.")
+        if best > ACCEPTABLE_P_VALUE and worst < DECISIVE_P_VALUE:
+            return Judgement(UNDECIDED, f"{test}, so the choice of window decides.", UNSPECIFIED)
         return Judgement(
-            UNDECIDED,
-            f"{test} To confirm the law takes $p > {ACCEPTABLE_P_VALUE}$ throughout, and to reject "
-            f"it takes $p < {DECISIVE_P_VALUE}$.",
+            UNDECIDED, f"{test}, which neither confirms nor rejects the law.", TOO_NOISY
         )

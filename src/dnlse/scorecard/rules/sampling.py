@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ... import paper
 from ...inference.estimates import Estimate
-from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
+from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, UNSPECIFIED, Judgement, Rule
 from .general import DECISIVE_ERRORS
 
 
@@ -31,9 +31,9 @@ class Asymmetry(Rule):
         if paper.HASTINGS_LOW <= ours.value <= paper.HASTINGS_HIGH:
             return Judgement(REPRODUCED, "The exact asymmetry lies in the paper's range.")
         if any(_near_printed_range(asymmetry) for asymmetry in (ours, *counted)):
-            return Judgement(
-                UNDECIDED,
-                "The exact asymmetry lies outside the paper's range, but the noise of an estimate "
-                "can reach it.",
+            reason = (
+                "The exact asymmetry lies outside the paper's range, but an estimate by counting "
+                "can be noisy enough to fall inside it, depending on how the count is made."
             )
-        return Judgement(DIFFERS, "Neither the exact nor the counted asymmetry is in that range.")
+            return Judgement(UNDECIDED, reason, UNSPECIFIED)
+        return Judgement(DIFFERS, "Exact or counted, the asymmetry is outside the paper's range.")

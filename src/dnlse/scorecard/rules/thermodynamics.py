@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
-from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, Judgement, Rule
+from ..verdicts import DIFFERS, REPRODUCED, UNDECIDED, UNSPECIFIED, Judgement, Rule
 from .general import DECISIVE_ERRORS, Number, in_errors
 
 # The power of N in Y falls from 1 to 0. By the usual convention for the width of a step, the fall
@@ -21,8 +21,8 @@ class NeverRises(Rule):
     def judge(self, ours: Estimate) -> Judgement:
         sigmas = ours.sigmas_from(0)
         if sigmas > DECISIVE_ERRORS:
-            return Judgement(DIFFERS, f"One step rises by {in_errors(sigmas)}.")
-        return Judgement(REPRODUCED, f"No step rises by {DECISIVE_ERRORS} standard errors.")
+            return Judgement(DIFFERS, f"At one point the curve rises by {in_errors(sigmas)}.")
+        return Judgement(REPRODUCED, "The curve never rises significantly.")
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class Threshold(Rule):
         halfway = Number(self.value, self.rounding).judge(ours)
         if halfway.verdict != DIFFERS:
             return halfway
-        found = f"At the paper's threshold, $Y$ grows as $N$ to the power {power}."
+        found = f"At the paper's threshold, $Y$ grows with $N$ with the exponent {power}"
         if power.sigmas_from(EXTENSIVE_POWER) > DECISIVE_ERRORS:
-            return Judgement(DIFFERS, f"{found} Localisation has not begun there.")
-        return Judgement(
-            UNDECIDED,
-            f"{found} We put the threshold at a power of ½, but the paper names no power, and "
-            "another choice could give its value.",
+            return Judgement(DIFFERS, f"{found}, so localisation has not yet begun.")
+        reason = (
+            f"{found}. We place the threshold where that exponent is ½, but the paper gives no "
+            "definition, and a different one could yield its value."
         )
+        return Judgement(UNDECIDED, reason, UNSPECIFIED)

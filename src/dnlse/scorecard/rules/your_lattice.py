@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
 from ...studies.detector_control import DetectorControl
-from ..verdicts import DIFFERS, UNDECIDED, Judgement, Rule
+from ..verdicts import DIFFERS, TOO_NOISY, UNDECIDED, UNSPECIFIED, Judgement, Rule
 from .general import in_errors
 
 # A plateau is a fair test if it is this many times the spread that an ergodic system has left at
@@ -38,11 +38,11 @@ class Detector(Rule):
         if control.false_alarm:
             return Judgement(DIFFERS, "The method detects a plateau where there is none.")
         if control.known.value < _FAIR_HEIGHT * control.noise:
-            return Judgement(
-                UNDECIDED,
+            reason = (
                 f"The known plateau of {control.known} is too low to test the method, since an "
-                f"ergodic system still has a spread of {control.noise:.2g} at the end of the run.",
+                f"ergodic system still has a spread of {control.noise:.2g} at the end of the run."
             )
+            return Judgement(UNDECIDED, reason, TOO_NOISY)
         if not control.detected:
             return Judgement(DIFFERS, f"The method misses a known plateau of {control.known}.")
 
@@ -50,8 +50,8 @@ class Detector(Rule):
         distance = f"{in_errors(sigmas)} from its known height of {control.known}"
         if abs(sigmas) > _ERRORS_ALLOWED:
             return Judgement(DIFFERS, f"The fitted plateau is {distance}.")
-        return Judgement(
-            UNDECIDED,
-            f"The method passes its control: the fitted plateau is {distance}, and there is no "
-            "false alarm. But the control is the paper's own model, and says nothing of others.",
+        reason = (
+            f"The method passes its control: the fitted plateau is {distance}, with no false "
+            "alarm. But the control uses the paper's own model, and the claim is about others."
         )
+        return Judgement(UNDECIDED, reason, UNSPECIFIED)
