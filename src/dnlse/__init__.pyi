@@ -24,4 +24,5 @@ from .physics.extremes import energy_range as energy_range
 from .physics.lattice import Lattice as Lattice
 from .physics.thermodynamics import equation_of_state as equation_of_state
 from .sampling.microcanonical import sample_microcanonical as sample_microcanonical
+from .studies.position import position_time as position_time
 from .studies.walk import fit_walk as fit_walk

@@ -11,6 +11,7 @@ where x = n/a′ is the relative height, and Δ = e′/(g·a′²) − 1 is how 
 the background lies above that of infinite temperature. The three constants are fitted.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -20,11 +21,13 @@ from numpy.typing import ArrayLike
 
 from ..ensembles.netcdf import lattice_of
 from ..inference.estimates import Estimate, require
+from ..inference.least_squares import fit_linear
 from ..inference.mobility import measure_mobility
 from ..inference.records import even_records
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from ..physics.lattice import Lattice, is_uniform_ring
+from .position import recorded_sites, ring_distance
 
 __all__ = ["mobility_points"]
 
@@ -33,6 +36,12 @@ __all__ = ["mobility_points"]
 SMALLEST_LOG_ERROR = 0.15
 MIN_POINTS = 5  # two more than the law has constants, so that their scatter can be measured
 MAX_LOG_MOBILITY = 200.0  # far outside the measured range, the law could overflow
+
+# The breather's site is followed over these lags, in units of 1/|h|. Over shorter ones, many of
+# its hops are soon undone.
+HOP_LAGS = (5000, 20000)
+HOP_RANGE = 5  # sites. A peak that appears further away is another breather
+MAX_REPLACED = 0.05  # the fraction of such peaks that a run may have, and still show its hops
 
 
 @dataclass(frozen=True)
@@ -141,6 +150,7 @@ class MobilityLaw:
     constants: Floats  #: m0, m1 and m2
     covariance: Floats  #: of the constants
     scatter: float  #: the root mean square by which ln M of the points misses the law
+    hop_ratio: float  #: the diffusion coefficient of the site over the mean of M; NaN if unknown
 
     def draw_constants(self, n_draws: int, rng: np.random.Generator) -> Floats:
         """The best constants, followed by draws that span their error and that of the law itself.
@@ -177,11 +187,30 @@ def fit_mobility(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> MobilityLaw
     log_mobility = np.log([p.mobility.value for p in points])
     log_error = np.hypot([p.mobility.error / p.mobility.value for p in points], SMALLEST_LOG_ERROR)
 
-    solver = np.linalg.pinv(design / log_error[:, np.newaxis])
-    constants = solver @ (log_mobility / log_error)
-    misses = log_mobility - design @ constants
-    degrees_of_freedom = len(points) - len(constants)
-    reduced_chi_squared = np.sum((misses / log_error) ** 2) / degrees_of_freedom
-    covariance = solver @ solver.T * max(reduced_chi_squared, 1)
-    scatter = float(np.sqrt(np.sum(misses**2) / degrees_of_freedom))
-    return MobilityLaw(h, g, a, points, constants, covariance, scatter)
+    fit = fit_linear(design[:, 1:], log_mobility, np.diag(log_error**2))
+    scatter = float(np.sqrt(np.sum(fit.residuals**2) / fit.misfit.dof))
+    hop_ratio = _hop_ratio(runs, fit.coefficients)
+    return MobilityLaw(h, g, a, points, fit.coefficients, fit.covariance, scatter, hop_ratio)
+
+
+def _hop_ratio(runs: list[xr.Dataset], constants: Floats) -> float:
+    """The diffusion coefficient of the breather's site, over the mean mobility of its height.
+
+    A neighbour that keeps pace with the peak can take some of its norm, or all of it, so the two go
+    together. The ratio is the median over the runs in which hops can be told from replacements,
+    and is NaN if there are none.
+    """
+    ratios = []
+    for run in runs:
+        if float(run.time[-1]) * abs(run.h) < 10 * HOP_LAGS[1]:
+            continue
+        interval, sites = recorded_sites(run)
+        lags = [max(round(lag / (abs(run.h) * interval)), 1) for lag in HOP_LAGS]
+        short, long = (ring_distance(sites[:, k:], sites[:, :-k], run.n_sites) for k in lags)
+        if np.mean(long > HOP_RANGE) > MAX_REPLACED or not long.any() or lags[0] == lags[1]:
+            continue
+        growth = np.mean(long[long <= HOP_RANGE] ** 2) - np.mean(short[short <= HOP_RANGE] ** 2)
+        diffusion = growth / (2 * (lags[1] - lags[0]) * interval)
+        reservoir = Reservoir.of_ring(uniform_ring_of(run), float(run.e), float(run.a))
+        ratios.append(diffusion / mobility_at(slow_heights(run), reservoir, constants).mean())
+    return float(np.median(ratios)) if ratios else math.nan

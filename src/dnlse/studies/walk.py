@@ -3,10 +3,12 @@
 The height n of the tallest peak diffuses in its equilibrium distribution P(n), which the sampler
 gives, with the mobility M(n) that `dnlse.studies.mobility` measures from short lags.
 
+Lattices with the same g·a/|h| are one system, so a ring is first put into the units of the fit.
 Every array of replicas here has the best value in its first row. Each other row has a resample of
 the data, and another draw of the law's constants.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,9 +17,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..ensembles.archive import open_archive
 from ..inference.bootstrap import covariance_replicas, resampling_weights
 from ..inference.diffusion import Diffusion, midpoints, smooth_histograms
-from ..inference.estimates import Estimate, require
+from ..inference.estimates import Estimate, TooFewData, require
+from ..inference.first_passage import pair_counts, time_to_meet
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from ..physics.lattice import Lattice, is_uniform_ring
@@ -33,6 +37,7 @@ from .mobility import (
 
 __all__: list[str] = []  # `fit_walk` is public as `dnlse.fit_walk`
 
+FITTED_FOLDERS = ("", "orbits", "mobility")  # of the archive. The others are kept for tests
 N_REPLICAS = 100  # enough to know an error to a tenth of itself
 # The Markov chain is cut into batches much longer than its autocorrelation time, to be resampled.
 N_BATCHES = 20
@@ -95,11 +100,29 @@ def _slope(times: Floats, spread_replicas: Floats) -> Estimate:
 
 
 @dataclass(frozen=True)
+class _Ring:
+    """A ring in the units of the fit."""
+
+    lattice: Lattice
+    e: float
+    a: float
+    speed: float  #: how much faster the user's ring moves
+    place: str  #: the user's ring, in words
+
+    @property
+    def reservoir(self) -> Reservoir:
+        return Reservoir.of_ring(self.lattice, self.e, self.a)
+
+    def peaks(self, seed: int) -> tuple[Floats, Floats]:
+        return _equilibrium_heights(self.lattice, self.e, self.a, seed)
+
+
+@dataclass(frozen=True)
 class Walk:
     """The theory, with its mobility measured.
 
-    Each method refuses a lattice that is no uniform ring, and another h, g or a than those of the
-    fit. It warns if the ring's tallest peak lies outside the heights that were measured. Each error
+    Each method refuses a lattice that is no uniform ring, and another g·a/|h| than that of the fit.
+    It warns if the ring's tallest peak lies outside the heights that were measured. Each error
     includes the model's own, which is taken from the scatter of the points about the law.
     """
 
@@ -123,18 +146,59 @@ class Walk:
         """The root mean square by which ln M of the points misses the law."""
         return self._law.scatter
 
+    @property
+    def hop_ratio(self) -> float:
+        """The diffusion coefficient of the breather's site, over the mean of M/a²."""
+        return self._law.hop_ratio * self._law.a**2
+
     def mobility(self, lattice: Lattice, e: float, heights: ArrayLike, a: float = 1.0) -> Floats:
         """M at these heights, by the law. It gives no warning, since the caller chooses them."""
-        reservoir = self._reservoir(lattice, e, a)
-        return mobility_at(checks.array("heights", heights), reservoir, self._law.constants)
+        ring = self._ring(lattice, e, a)
+        unit = a / ring.a
+        heights = checks.array("heights", heights) / unit
+        return unit**2 * ring.speed * mobility_at(heights, ring.reservoir, self._law.constants)
 
     def relaxation_time(self, lattice: Lattice, e: float, a: float = 1.0) -> Estimate:
         """The relaxation time of the tallest peak's height, from the sampler alone."""
-        reservoir = self._reservoir(lattice, e, a)
-        tallest, _ = _equilibrium_heights(lattice, float(e), float(a), self._seed)
-        checks.warn(*self._too_tall(tallest, reservoir), *self._too_low(tallest, reservoir))
-        replicas = self._diffusions(tallest, reservoir)
-        return Estimate.of_replicas([diffusion.relaxation_time() for diffusion in replicas])
+        ring = self._ring(lattice, e, a)
+        tallest, _ = ring.peaks(self._seed)
+        checks.warn(*self._too_tall(ring), *self._too_low(ring))
+        replicas = self._diffusions(tallest, ring.reservoir)
+        return Estimate.of_replicas([x.relaxation_time() / ring.speed for x in replicas])
+
+    def position_time(self, lattice: Lattice, e: float, a: float = 1.0) -> Estimate:
+        """What `position_time` would measure, from the sampler alone.
+
+        The breather moves in two ways, whose rates add. It is *replaced*: the heights of the two
+        tallest peaks diffuse until they are equal, and the rival then wins half the time. Or it
+        *hops* from site to site, with a diffusion coefficient that is `hop_ratio` times its mean
+        mobility. No position time enters the fit.
+        """
+        if math.isnan(self._law.hop_ratio):
+            raise TooFewData("it needs a fit to long runs in which a tall breather hops")
+        ring = self._ring(lattice, e, a)
+        reservoir = ring.reservoir
+        tallest, second = ring.peaks(self._seed)
+        checks.warn(*self._too_tall(ring), *self._too_low(ring))
+
+        weights, constants = self._replicas()
+        edges, by_batch = pair_counts(tallest, second)
+        counts = np.tensordot(N_BATCHES * weights, by_batch, axes=1)
+        of_tallest = mobility_at(edges[1:-1], reservoir, constants.T).T
+        of_second = mobility_at(edges[1:-1], reservoir.without_peak(tallest), constants.T).T
+        meeting_times = np.array(
+            [time_to_meet(edges, *x) for x in zip(counts, of_tallest, of_second, strict=True)]
+        )
+        if np.isinf(meeting_times[0]):
+            checks.warn(
+                f"{ring.place} the sampler finds no rival to the tallest peak, so only its hops "
+                "are counted: the position time may be shorter"
+            )
+
+        mean_mobility = mobility_at(tallest.ravel(), reservoir, constants.T).mean(axis=0)
+        hopping_rate = (2 * np.pi / reservoir.n_sites) ** 2 * self._law.hop_ratio * mean_mobility
+        replacement_rate = 1 / (2 * meeting_times)
+        return Estimate.of_replicas(1 / (ring.speed * (replacement_rate + hopping_rate)))
 
     def forecast(self, short_ensemble: xr.Dataset, times: ArrayLike) -> tuple[Floats, Floats]:
         """D at later times, from a short run.
@@ -165,11 +229,11 @@ class Walk:
     def height_slope(self, lattice: Lattice, e: float, t_max: float, a: float = 1.0) -> Estimate:
         """What `decay_slope` would give for the running mean of the height, with no run at all."""
         times = _final_decade(t_max)
-        reservoir = self._reservoir(lattice, e, a)
-        tallest, _ = _equilibrium_heights(lattice, float(e), float(a), self._seed)
-        checks.warn(*self._too_tall(tallest, reservoir))
-        replicas = self._diffusions(tallest, reservoir)
-        variances = np.array([diffusion.variance_of_mean(times) for diffusion in replicas])
+        ring = self._ring(lattice, e, a)
+        tallest, _ = ring.peaks(self._seed)
+        checks.warn(*self._too_tall(ring))
+        replicas = self._diffusions(tallest, ring.reservoir)
+        variances = np.array([x.variance_of_mean(ring.speed * times) for x in replicas])
         return _slope(times, np.sqrt(variances))
 
     def _spread_replicas(self, short: xr.Dataset, times: Floats) -> Floats:
@@ -177,90 +241,102 @@ class Walk:
         lattice = uniform_ring_of(short)
         if "ks_entropy" not in short:
             raise ValueError("a forecast needs KS entropies, and this run has no tangent vectors")
-        e = float(short.e)
-        a = float(short.a)
-        reservoir = self._reservoir(lattice, e, a)
+        ring = self._ring(lattice, float(short.e), float(short.a))
         duration, explained, rest = _split_variance(short, np.random.default_rng(self._seed))
 
-        tallest, second = _equilibrium_heights(lattice, e, a, self._seed)
-        checks.warn(*self._too_tall(tallest, reservoir))
-        first_left = self._variance_left(tallest, reservoir, duration, times)
-        second_left = self._variance_left(second, reservoir.without_peak(tallest), duration, times)
+        tallest, second = ring.peaks(self._seed)
+        checks.warn(*self._too_tall(ring))
+        lengths = ring.speed * np.append(duration, times)
+        first_left = self._variance_left(tallest, ring.reservoir, lengths)
+        second_left = self._variance_left(second, ring.reservoir.without_peak(tallest), lengths)
         return np.sqrt(explained * first_left + rest * second_left)
 
-    def _variance_left(
-        self, heights: Floats, reservoir: Reservoir, duration: float, times: Floats
-    ) -> Floats:
-        """The variance of a peak's mean height at each time, over its value at ``duration``."""
-        lengths = np.append(duration, times)
+    def _variance_left(self, heights: Floats, reservoir: Reservoir, lengths: Floats) -> Floats:
+        """The variance of a peak's mean height over each later length, relative to the first."""
         replicas = self._diffusions(heights, reservoir)
         variances = np.array([diffusion.variance_of_mean(lengths) for diffusion in replicas])
         return variances[:, 1:] / variances[:, :1]
 
+    def _replicas(self) -> tuple[Floats, Floats]:
+        """For each replica, the weights of the sampler's batches and the constants of the law."""
+        rng = np.random.default_rng(self._seed)
+        weights = resampling_weights(N_BATCHES, rng)[: 1 + N_REPLICAS]
+        return weights, self._law.draw_constants(N_REPLICAS, rng)
+
     def _diffusions(self, heights: Floats, reservoir: Reservoir) -> list[Diffusion]:
         """Replicas of the walk of a peak with these equilibrium heights."""
-        rng = np.random.default_rng(self._seed)
+        weights, constants = self._replicas()
         grid, by_batch = smooth_histograms(heights)
-        probabilities = resampling_weights(N_BATCHES, rng)[: 1 + N_REPLICAS] @ by_batch
-        constants = self._law.draw_constants(N_REPLICAS, rng)
         mobilities = mobility_at(midpoints(grid), reservoir, constants.T).T
         return [
             Diffusion(grid, probability, mobility)
-            for probability, mobility in zip(probabilities, mobilities, strict=True)
+            for probability, mobility in zip(weights @ by_batch, mobilities, strict=True)
         ]
 
-    def _reservoir(self, lattice: Lattice, e: float, a: float) -> Reservoir:
-        """The ring as the law sees it. A ring that the law was not measured for is refused."""
+    def _ring(self, lattice: Lattice, e: float, a: float) -> _Ring:
+        """The ring in the units of the fit. One that the law was not measured for is refused."""
         law = self._law
-        measured = f"the mobility was measured on uniform rings with h = {law.h:g}, g = {law.g:g}"
-        if not is_uniform_ring(lattice) or (lattice.h, lattice.g) != (law.h, law.g):
-            raise ValueError(f"{measured}: fit the walk to ensembles of this lattice")
-        if not np.isclose(checks.positive("a", a), law.a):
-            raise ValueError(f"{measured} at the norm density a = {law.a:g}, and not at a = {a:g}")
-        return Reservoir.of_ring(lattice, checks.finite("e", e), a)
+        e = checks.finite("e", e)
+        a = checks.positive("a", a)
+        if not is_uniform_ring(lattice):
+            raise ValueError("the walk is a theory of uniform rings, and this lattice is not one")
+        speed = lattice.g * a / (law.g * law.a)
+        if not math.isclose(abs(lattice.h), speed * abs(law.h), rel_tol=1e-6):
+            raise ValueError(
+                f"the mobility was measured with h = {law.h:g}, g = {law.g:g} and a = {law.a:g}, "
+                f"and h = {lattice.h:g}, g = {lattice.g:g}, a = {a:g} has another g·a/|h|: fit the "
+                "walk to ensembles of this lattice"
+            )
+        energy_unit = speed * a / law.a
+        return _Ring(
+            lattice=Lattice(lattice.n_sites, math.copysign(law.h, lattice.h), law.g),
+            e=float(f"{e / energy_unit:.12g}"),  # so that rounding does not give another sample
+            a=law.a,
+            speed=speed,
+            place=f"on {lattice.n_sites} sites at e = {e:g}",
+        )
 
-    def _too_tall(self, heights: Floats, reservoir: Reservoir) -> list[str]:
-        tall = _relative_height_of_tail(heights, reservoir)
+    def _tail_height(self, ring: _Ring) -> float:
+        """The n/a′ of the tallest peak that is exceeded by ``TAIL_FRACTION`` of the states."""
+        tallest, _ = ring.peaks(self._seed)
+        height = np.quantile(tallest, 1 - TAIL_FRACTION)
+        return float(height / ring.reservoir.background_density(np.asarray(height)))
+
+    def _too_tall(self, ring: _Ring) -> list[str]:
+        tall = self._tail_height(ring)
         measured = max(point.relative_height for point in self.points)
         if tall <= measured + 1:  # a point stands for a bin about that wide
             return []
         return [
-            f"{_place(reservoir)} the tallest peak reaches {tall:.1f} times the density of its "
+            f"{ring.place} the tallest peak reaches {tall:.1f} times the density of its "
             f"background, and the mobility was measured only up to {measured:.1f}: the result is "
             "an extrapolation"
         ]
 
-    def _too_low(self, heights: Floats, reservoir: Reservoir) -> list[str]:
-        tall = _relative_height_of_tail(heights, reservoir)
+    def _too_low(self, ring: _Ring) -> list[str]:
+        tall = self._tail_height(ring)
         measured = min(point.relative_height for point in self.points)
         if tall >= measured - 1:
             return []
         return [
-            f"{_place(reservoir)} the tallest peak seldom passes {tall:.1f} times the density of "
+            f"{ring.place} the tallest peak seldom passes {tall:.1f} times the density of "
             f"its background, and the mobility was measured only from {measured:.1f} up: the "
             "result is an extrapolation"
         ]
 
 
-def _place(ring: Reservoir) -> str:
-    return f"on {ring.n_sites} sites at e = {ring.energy / ring.n_sites:g}"
-
-
-def _relative_height_of_tail(heights: Floats, reservoir: Reservoir) -> float:
-    """The n/a′ that is exceeded by ``TAIL_FRACTION`` of the states."""
-    height = np.quantile(heights, 1 - TAIL_FRACTION)
-    return float(height / reservoir.background_density(np.asarray(height)))
-
-
-def fit_walk(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> Walk:
+def fit_walk(ensembles: Iterable[xr.Dataset] | None = None, seed: Seed = 0) -> Walk:
     """Measure the mobility of the tallest breather from short lags, and return the theory.
 
-    No relaxation time and no KS entropy enters the fit, so both can test it.
+    No relaxation time, position time or KS entropy enters the fit, so all three can test it.
 
     Args:
         ensembles: of uniform rings with one h, g and a, with or without tangent vectors. Their
             sizes and energies may differ, and should spread the tallest peak over many heights.
+            By default they are those of the archive that the book fits, which have g·a/|h| = 2.
         seed: of the bootstraps, and of the sampler.
     """
+    if ensembles is None:
+        ensembles = [run for folder in FITTED_FOLDERS for run in open_archive(folder)]
     own_seed = int(checks.generator(seed).integers(2**53))
     return Walk(fit_mobility(ensembles, own_seed), own_seed)
