@@ -15,3 +15,11 @@ walk:
 mean_height:
   - {commit: c6b23bf, n_sites: 100, e: 3.5, t_max: 1000000, slope: [-0.17, 0.04]}
   - {commit: c6b23bf, n_sites: 400, t_max: 11200, onset: [2.256, 0.027]}
+
+# Position times from `fit_walk().position_time`, on two sizes that lie outside those of the fit.
+# On the archive that theory runs about a third short, and these numbers are not corrected for it.
+# `naive` is the best of six simple regressions of the archive's 13 position times, chosen by
+# leaving out one size at a time: ln τ = 10.19 − 4.614 e − 3.727 ln N + 2.333 e ln N.
+position:
+  - {commit: de6c0bf, n_sites: 36, e: 3.75, t_max: 2000000, position_time: [82000, 34000], naive: 53000}
+  - {commit: de6c0bf, n_sites: 300, e: 2.25, t_max: 200000, position_time: [3000, 1150], naive: 4900}
