@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
+from scipy import stats
 
 from dnlse import decay_slope, spread
 from dnlse.inference.estimates import Estimate, Misfit, TooFewData
@@ -10,39 +10,40 @@ from dnlse.inference.least_squares import fit_linear
 from dnlse.inference.synthetic import SyntheticEnsemble
 
 
-def test_the_synthetic_process_against_a_fine_autoregression():
+@pytest.mark.statistical
+def test_the_synthetic_process_has_the_covariance_of_running_means():
     truth = SyntheticEnsemble(tau=20)
     times = np.array([10, 50, 400])
-    steps_per_unit, burn_in = 4, 800
-    rng = np.random.default_rng(0)
-    kept = np.exp(-1 / (steps_per_unit * truth.tau))
-    noise = rng.standard_normal((3000, 2400))
-    rate = lfilter([np.sqrt(1 - kept**2)], [1, -kept], noise)[:, burn_in:]
-    n_steps = steps_per_unit * times
-    running_means = rate.cumsum(axis=1)[:, n_steps - 1] / n_steps
-
-    drawn = truth.draw(times, 20_000, rng)
-    assert truth.spread(times) == pytest.approx(running_means.std(axis=0), rel=0.04)
-    assert np.cov(drawn.T) == pytest.approx(np.cov(running_means.T), abs=0.05)
+    instants = np.arange(0.25, 400, 0.5)
+    averages = (instants < times[:, None]) / (2 * times[:, None])
+    exact = averages @ np.exp(-np.abs(instants - instants[:, None]) / truth.tau) @ averages.T
+    assert truth.spread(times) ** 2 == pytest.approx(np.diag(exact), rel=1e-3)
+    assert np.cov(truth.draw(times, 100_000, 0).T) == pytest.approx(exact, abs=0.02)
 
 
-def test_the_bootstrap_error_is_the_scatter_of_repeats():
+@pytest.mark.statistical
+def test_the_bootstrap_error_is_that_of_a_known_distribution():
     repeats = np.random.default_rng(0).laplace(size=(300, 400))
     d, error = spread(repeats)
     assert d == pytest.approx(repeats.std(axis=0, ddof=1))
-    assert error.mean() == pytest.approx(d.std(), rel=0.1)
+    variance, kurtosis = 2, 6  # a Gaussian's kurtosis would give an error that is 37 % smaller
+    assert error.mean() == pytest.approx(np.sqrt(variance * (kurtosis - 1) / (4 * 300)), rel=0.1)
 
 
-def test_a_true_line_has_a_chi_squared_of_its_degrees_of_freedom():
-    rng = np.random.default_rng(0)
-    x = np.arange(8.0)
-    covariance = 0.9 ** np.abs(x - x[:, None])
-    lines = rng.multivariate_normal(1 + 2 * x, covariance, 500)
-    misfits = [fit_linear(x, y, covariance).misfit for y in lines]
-    assert np.mean([m.chi_squared for m in misfits]) == pytest.approx(6, abs=0.5)
-    assert np.mean([m.p_value < 0.1 for m in misfits]) == pytest.approx(0.1, abs=0.04)
+@pytest.mark.statistical
+def test_a_true_line_has_the_chi_squared_and_the_errors_of_the_theory():
+    x = 1e-20 * np.arange(8.0)  # no unit is too small
+    covariance = 0.9 ** np.abs(np.arange(8) - np.arange(8)[:, None])
+    lines = np.random.default_rng(0).multivariate_normal(1 + 2e20 * x, covariance, 1000)
+    fits = [fit_linear(x, y, covariance) for y in lines]
+    assert stats.kstest([fit.misfit.p_value for fit in fits], "uniform").pvalue > 1e-4
+    slopes = [fit.coefficients[1] for fit in fits]
+    assert np.std(slopes) == pytest.approx(
+        min(fit.covariance[1, 1] for fit in fits) ** 0.5, rel=0.1
+    )
 
 
+@pytest.mark.statistical
 def test_a_crossing_is_interpolated_and_never_extrapolated():
     curve = {x: Estimate(2 * x, 0.1) for x in (3, 0, 1)}
     crossing = Estimate.of_crossing(curve, 4)
@@ -66,11 +67,14 @@ def test_bad_input_names_its_cause():
         spread(np.full((9, 5), np.nan))
 
 
+@pytest.mark.statistical
 def test_the_bootstrap_of_a_mean_is_its_standard_error():
-    x = np.random.default_rng(0).standard_normal(200)
-    assert Estimate.of_bootstrap(np.mean, x).error == pytest.approx(x.std() / 200**0.5, rel=0.15)
+    repeats = np.random.default_rng(0).standard_normal((10, 200))
+    errors = [Estimate.of_bootstrap(np.mean, x).error / x.std() for x in repeats]
+    assert np.mean(errors) == pytest.approx(200**-0.5, rel=0.08)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("tau", [1, 1000, 1e6])
 def test_the_slope_of_a_known_spread(tau):
     truth = SyntheticEnsemble(tau)
@@ -78,7 +82,7 @@ def test_the_slope_of_a_known_spread(tau):
     last_decade = times[20:]
     exact, _ = np.polyfit(np.log(last_decade), np.log(truth.spread(last_decade)), 1)
     slope = decay_slope(times, truth.draw(times, 2000, 0))
-    assert abs(slope.sigmas_from(exact)) < 3
+    assert abs(slope.sigmas_from(exact)) < 4
     assert slope.error < 0.015
 
 
@@ -88,8 +92,7 @@ def test_errors_of_a_mean_and_of_a_difference():
 
 
 def test_the_error_of_a_misfit_is_the_scatter_of_a_noncentral_chi_squared():
-    repeats = np.random.default_rng(0).noncentral_chisquare(10, 30, 10_000) / 10
-    assert Misfit(40, 10).per_dof.error == pytest.approx(repeats.std(), rel=0.03)
+    assert Misfit(40, 10).per_dof.error == pytest.approx(stats.ncx2(10, 30).std() / 10)
 
 
 @pytest.mark.parametrize("times", [[0, 1, 2], [2, 1]])

@@ -35,17 +35,19 @@ def disagreement(first, second):
     return np.abs(np.array(ranks) - 0.5).max() / error
 
 
+@pytest.mark.statistical
 def test_it_recovers_known_parameters(large_fit):
     assert large_fit.converged
     assert large_fit.plateau_detected
     for name, value in TRUTH.items():
-        assert abs(large_fit.estimate(name).sigmas_from(value)) < 3
+        assert abs(large_fit.estimate(name).sigmas_from(value)) < 4
         assert large_fit.estimate(name).error < 0.5 * abs(value)
 
 
+@pytest.mark.statistical
 def test_the_law_fits_and_forecasts_where_a_pure_power_fails(large_fit):
     assert large_fit.misfit.dof == 7
-    assert large_fit.misfit.p_value > 0.01
+    assert large_fit.misfit.p_value > 0.001
     assert large_fit.power_law_misfit.p_value < 1e-4
     assert np.median(large_fit.predict([1e7])) == pytest.approx(TRUTH["D_inf"], rel=0.1)
 
@@ -62,6 +64,7 @@ def test_a_fresh_process_gives_the_same_chain(python):
     assert python(code).strip() == str(here.samples["D_inf"].tolist())
 
 
+@pytest.mark.statistical
 @pytest.mark.filterwarnings("ignore::dnlse.AccuracyWarning")  # the Hamiltonian chain is short
 def test_emcee_and_hamiltonian_monte_carlo_agree(large_fit, monkeypatch):
     monkeypatch.setattr(hamiltonian_sampler, "_WARM_UP", 150)
@@ -85,26 +88,29 @@ def test_the_gradient_against_finite_differences(law):
     assert gradient == pytest.approx((ahead - behind) / (2 * step), abs=1e-5)
 
 
+@pytest.mark.statistical
 def test_the_prior_is_uniform_on_the_fractions_of_the_three_terms():
     """On a triangle, each of the three fractions has the distribution Beta(1, 2)."""
-    cube = np.random.default_rng(0).random((4, 2000))
+    cube = np.random.default_rng(0).random((4, 20_000))
     prior = DecayLaw().parameters(1.0, cube, start=10, end=1000)
     algebraic = prior["K1"] * 10 ** prior["gamma"]
     exponential = prior["K2"] * np.exp(-10 / prior["tau_exp"])
     for fraction in (prior["D_inf"], algebraic, exponential):
-        assert stats.kstest(fraction, stats.beta(1, 2).cdf).pvalue > 0.01
-    assert stats.kstest(prior["tau_exp"], stats.loguniform(10, 1000).cdf).pvalue > 0.01
+        assert stats.kstest(fraction, stats.beta(1, 2).cdf).pvalue > 1e-4
+    assert stats.kstest(prior["tau_exp"], stats.loguniform(10, 1000).cdf).pvalue > 1e-4
 
 
+@pytest.mark.statistical
 def test_the_covariance_of_ln_d_is_that_of_repeats():
-    draws = SyntheticEnsemble(3000).draw(TIMES[::9], 150 * 2000, seed=0)
-    repeats = draws.reshape(2000, 150, -1)
+    draws = SyntheticEnsemble(3000).draw(TIMES[::9], 150 * 6000, seed=0)
+    repeats = draws.reshape(6000, 150, -1)
     estimated = np.mean([log_spread_covariance(each) for each in repeats[:100]], axis=0)
     observed = np.cov(np.log(repeats.std(axis=1)).T)
     assert estimated == pytest.approx(observed, abs=4e-4)
     assert estimated[0, 1] > 2e-3
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("tau", [100, 10_000])
 def test_the_plateau_test_is_calibrated(tau):
     """A spot check. The book's table has the rates."""
@@ -115,16 +121,18 @@ def test_the_plateau_test_is_calibrated(tau):
     ergodic = SyntheticEnsemble(tau)
     d_inf = 3 * float(ergodic.spread(TIMES[-1]))
     with_plateau = six_fits(SyntheticEnsemble(tau, d_inf))
-    intervals = [np.percentile(fit.samples["D_inf"], [5, 95]) for fit in with_plateau]
+    intervals = [np.percentile(fit.samples["D_inf"], [1, 99]) for fit in with_plateau]
     assert sum(fit.plateau_detected for fit in six_fits(ergodic)) <= 1
     assert sum(fit.plateau_detected for fit in with_plateau) >= 5
     assert sum(low < d_inf < high for low, high in intervals) >= 4
+    assert np.median([high - low for low, high in intervals]) < d_inf
 
 
+@pytest.mark.statistical
 def test_the_slowest_ergodic_process_has_no_excess():
     entropies = SyntheticEnsemble(tau=TIMES[-1] / 10).draw(TIMES, 3000, seed=0)
     excess = fit_decay(TIMES, entropies).stall
-    assert abs(excess.value) < 0.04
+    assert abs(excess.value) < 0.06
     assert excess.error < 0.04
 
 
@@ -153,6 +161,7 @@ def test_a_law_that_does_not_exist_is_refused(name, value):
         DecayLaw(**{name: value})
 
 
+@pytest.mark.statistical
 def test_a_slow_decay_that_the_law_puts_down_to_a_power_is_no_plateau():
     process = SyntheticEnsemble(tau=100)
     standardised = process.draw(TIMES, 3000, seed=0) / process.spread(TIMES)

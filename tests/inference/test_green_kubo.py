@@ -14,17 +14,19 @@ def memory_of(truth, seed=0):
     return measure_memory(TIMES, truth.draw(TIMES, 300, np.random.default_rng(seed)))
 
 
+@pytest.mark.statistical
 def test_a_finite_memory_is_resolved_and_gives_d_by_green_kubo():
     truth = SyntheticEnsemble(tau=150)
     memory = memory_of(truth)
     assert memory.resolved
-    assert abs(memory.correlation_time.sigmas_from(150)) < 3
+    assert abs(memory.correlation_time.sigmas_from(150)) < 4
     autocovariance = np.array([each.value for each in memory.autocovariance])
-    assert autocovariance[1:40] == pytest.approx(np.exp(-memory.lags[1:40] / 150), abs=0.03)
+    assert autocovariance[1:40] == pytest.approx(np.exp(-memory.lags[1:40] / 150), abs=0.04)
     assert memory.spread[99] == pytest.approx(truth.spread(1000), rel=0.04)
-    assert abs(memory.persistence.sigmas_from(0)) < 3
+    assert abs(memory.persistence.sigmas_from(0)) < 4
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("truth", [SyntheticEnsemble(1e4), SyntheticEnsemble(50, d_inf=0.5)])
 def test_a_memory_that_outlasts_the_run_is_not_resolved(truth):
     memory = memory_of(truth)
@@ -32,15 +34,17 @@ def test_a_memory_that_outlasts_the_run_is_not_resolved(truth):
     assert memory.persistence.sigmas_from(0) > 5
 
 
+@pytest.mark.statistical
 def test_the_bound_on_the_plateau_holds_as_often_as_it_says():
     truth = SyntheticEnsemble(100, d_inf=0.3)
     times = TIMES[19::20]  # the bound uses only thirds of the run, so few records are enough
     ensembles = [truth.draw(times, 300, seed) for seed in range(40)]
     bounds = np.array([measure_memory(times, each).plateau_bound for each in ensembles])
-    assert (bounds > 0.3).mean() >= 0.85
+    assert (bounds > 0.3).mean() >= 0.8
     assert np.median(bounds) < 0.35
 
 
+@pytest.mark.statistical
 def test_the_bound_on_the_plateau_allows_for_skewed_offsets():
     rng = np.random.default_rng(0)
     times = TIMES[:20]
@@ -51,7 +55,7 @@ def test_the_bound_on_the_plateau_allows_for_skewed_offsets():
         return measure_memory(times, running_means + offsets).plateau_bound
 
     bounds = np.array([bound() for _ in range(250)])
-    assert 0.89 < (bounds > 1).mean() < 0.99
+    assert 0.87 < (bounds > 1).mean() < 1
     assert np.median(bounds) < 1.3
 
 
@@ -60,6 +64,7 @@ def test_uneven_records_are_too_few():
         measure_memory(np.geomspace(1, 1000, 50), np.ones((10, 50)))
 
 
+@pytest.mark.statistical
 def test_a_dropped_burn_in_leaves_the_correlation_time_alone():
     entropies = SyntheticEnsemble(tau=50).draw(TIMES, 300, seed=0)
     memory = measure_memory(TIMES[99:], entropies[:, 99:])

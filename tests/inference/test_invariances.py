@@ -97,6 +97,7 @@ def assert_unchanged(estimator, times, values, value_unit=1.0, time_unit=1.0):
         assert after.estimate.error / unit == pytest.approx(before.estimate.error, rel=0.25)
 
 
+@pytest.mark.statistical
 @each_estimator
 @pytest.mark.parametrize("seed", range(2))
 def test_units_an_offset_and_the_order_of_trajectories_do_not_matter(estimator, seed):
@@ -137,6 +138,21 @@ def test_times_in_single_precision(estimator):
         strict=True,
     ):
         assert after.estimate.value == pytest.approx(before.estimate.value, rel=1e-3)
+
+
+@pytest.mark.parametrize("unit", ["s", "ns"])
+def test_durations_and_dates_are_not_read_in_their_storage_unit(unit):
+    durations = pd.to_timedelta(TIMES, unit="s").as_unit(unit)
+    for times in (durations, list(durations.to_numpy()), pd.Timestamp("2020") + durations):
+        with pytest.raises(ValueError, match="durations or dates"):
+            relaxation_time(times, entropies())
+    with pytest.raises(ValueError, match="t_min must be a finite number"):
+        dnlse.decay_slope(TIMES, entropies(), t_min=np.timedelta64(20, unit))
+
+
+def test_a_late_window_uses_all_of_its_records():
+    times = np.linspace(8000, 10_000, 50)
+    assert dnlse.decay_slope(times, entropies()[:, :1] * times**-0.5).value == pytest.approx(-0.5)
 
 
 @pytest.mark.parametrize("origin", [-1000.5, -1, 1e6])

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dnlse.dynamics.schedule import record_times
+from dnlse.dynamics.schedule import Schedule, record_times
 from dnlse.inference.estimates import TooFewData
 from dnlse.inference.records import even_records, nearest
 
@@ -43,12 +43,24 @@ def test_the_even_records_of_an_ensemble_file(t_max, spacing, burn_in):
     assert np.array_equal(kept, multiples[multiples > burn_in])
 
 
+@pytest.mark.parametrize("step", [3, 12, 17, 33, 49, 70, 99, 107, 170])
+@pytest.mark.parametrize("t_max", [1e5, 76_543])
+def test_records_that_were_rounded_to_long_steps_count_as_even(step, t_max):
+    for wanted, interval in [(record_times(t_max), 100), (np.arange(0, t_max, 230), 230)]:
+        times = Schedule(t_max, step, wanted, first_step=1).times
+        found, kept = even_times(times)
+        assert 0.99 < found / max(interval, step) < 2
+        assert np.abs(kept - kept[0] - found * np.arange(kept.size)).max() <= 1.01 * step
+        assert kept[-1] - kept[0] > 0.98 * t_max
+
+
 @pytest.mark.parametrize(
     "times, cause",
     [
         (np.delete(np.arange(2000), range(700, 749)), "a gap from t = 699 to 749"),
         (np.arange(1000) * (1 + np.arange(1000) / 1e5), "off by"),
         (np.geomspace(1, 1000, 50), "evenly spaced"),
+        (np.cumsum([10] * 50 + [13] * 50), "evenly spaced"),
         (np.arange(16), "at least 17"),
     ],
 )

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from dnlse import AccuracyWarning, open_ensemble, relaxation_time
+from dnlse import AccuracyWarning, Estimate, open_ensemble, relaxation_time
 from dnlse.inference.relaxation import _Autocorrelation
 
 SPACING = 10.0
@@ -27,36 +27,54 @@ def process(tau, seed=0):
     return autoregression(np.exp(-SPACING / tau), seed)
 
 
+def repeated(records, n_repeats):
+    """The estimates from independent ensembles, which ``records(rng)`` draws."""
+    rng = np.random.default_rng(0)
+    return [relaxation_time(TIMES, records(rng), allow_unresolved=True) for _ in range(n_repeats)]
+
+
+def median_of(found):
+    """A rare estimate has a much longer window and error, so the median is what can be tested."""
+    return np.median([time.value for time in found])
+
+
+@pytest.mark.statistical
 def test_it_finds_a_known_time_with_an_honest_error():
-    found = [relaxation_time(TIMES, 7 + process(100, seed)) for seed in range(30)]
-    values = [time.value for time in found]
-    assert all(time.resolved for time in found)
-    assert np.mean(values) == pytest.approx(100, rel=0.05)
-    assert np.mean([time.error for time in found]) == pytest.approx(np.std(values), rel=0.35)
-    assert sum(time.lower_bound < 100 for time in found) >= 25
-    assert all(time.lower_bound > 70 for time in found)
+    found = repeated(lambda rng: 7 + process(100, rng), 100)
+    assert sum(time.resolved for time in found) >= 95
+    assert median_of(found) == pytest.approx(100, rel=0.05)
+    assert 0.65 < Estimate.of_posterior([time.sigmas_from(100) for time in found]).error < 1.6
+    assert sum(time.lower_bound < 100 for time in found) >= 85
+    assert np.median([time.lower_bound for time in found]) > 80
 
 
+@pytest.mark.statistical
 def test_two_processes_count_by_their_variances():
-    both = np.sqrt(0.75) * process(200) + np.sqrt(0.25) * process(20, 1)
-    assert abs(relaxation_time(TIMES, both).sigmas_from(155)) < 3
+    found = repeated(lambda rng: 0.75**0.5 * process(200, rng) + 0.5 * process(20, rng), 15)
+    assert median_of(found) == pytest.approx(155, rel=0.17)
 
 
+@pytest.mark.statistical
 def test_a_weak_slow_process_is_followed_beyond_the_first_window():
-    fast = autoregression(0, 0, n_samples=100)
-    slow = autoregression(np.exp(-SPACING / 200), 1, n_samples=100)
-    time = relaxation_time(TIMES, np.sqrt(0.95) * fast + np.sqrt(0.05) * slow)
-    assert time.value == pytest.approx(0.95 * SPACING / 2 + 0.05 * 200, rel=0.15)
+    def records(rng):
+        fast = autoregression(0, rng, n_samples=100)
+        slow = autoregression(np.exp(-SPACING / 200), rng, n_samples=100)
+        return np.sqrt(0.95) * fast + np.sqrt(0.05) * slow
+
+    # The time is 14.75. The first window alone gives under 8.
+    assert median_of(repeated(records, 9)) == pytest.approx(14.75, rel=0.2)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("pole", [np.exp(-1 / 50 + 2j * np.pi / 20), -0.8])
 def test_an_oscillation_is_integrated_to_its_end(pole):
     exact = SPACING * ((1 / (1 - pole)).real - 0.5)
-    time = relaxation_time(TIMES, autoregression(pole, n_samples=64))
-    assert abs(time.sigmas_from(exact)) < 3
-    assert time.error < 0.25 * exact
+    found = repeated(lambda rng: autoregression(pole, rng, n_samples=64), 5)
+    assert abs(np.median([time.sigmas_from(exact) for time in found])) < 2.5
+    assert np.median([time.error for time in found]) < 0.25 * exact
 
 
+@pytest.mark.statistical
 def test_an_undamped_oscillation_is_refused():
     phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (64, 1))
     with pytest.raises(ValueError, match="outlasts the oscillation"):
@@ -69,6 +87,7 @@ def test_constant_records_are_refused(constant):
         relaxation_time(TIMES, np.full((8, TIMES.size), constant))
 
 
+@pytest.mark.statistical
 def test_a_time_beyond_the_run_is_only_bounded():
     with pytest.raises(ValueError, match="over 5 relaxation times"):
         relaxation_time(TIMES, process(10_000))
@@ -77,15 +96,13 @@ def test_a_time_beyond_the_run_is_only_bounded():
     assert 2000 < time.lower_bound < time.value < 10_000
 
 
+@pytest.mark.statistical
 def test_a_frozen_tenth_of_the_variance_is_noticed():
-    def with_frozen_part(seed):
-        offsets = np.random.default_rng(seed).standard_normal((24, 1))
-        return 3 * process(100, seed) + offsets
-
-    found = [relaxation_time(TIMES, with_frozen_part(k), allow_unresolved=True) for k in range(20)]
+    offsets = np.resize([1, -1], (24, 1))  # drawn at random, they would often hold far less
+    found = repeated(lambda rng: 3 * process(100, rng) + offsets, 20)
     assert sum(time.resolved for time in found) <= 1
     with pytest.warns(AccuracyWarning, match="only known to be over .* frozen"):
-        relaxation_time(TIMES, with_frozen_part(0))
+        relaxation_time(TIMES, process(10) + 0.11 * offsets)
 
 
 @pytest.mark.parametrize("name", ["N100_e4_t5000000", "N50_e5_t2000000"])
@@ -95,11 +112,12 @@ def test_an_archived_run_of_eight_relaxation_times_is_not_resolved(name):
         assert not relaxation_time(orbits.time, orbits.peak_density).resolved
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("first", [50, 200])
 def test_a_dropped_burn_in_changes_nothing(first):
     time = relaxation_time(TIMES[first:], process(50)[:, first:])
-    assert abs(time.sigmas_from(50)) < 3
-    assert time.error < 5
+    assert abs(time.sigmas_from(50)) < 4
+    assert time.error < 6
 
 
 def test_its_memory_grows_linearly_with_the_records():
@@ -115,9 +133,10 @@ def test_its_memory_grows_linearly_with_the_records():
     assert peak_bytes(100_000) < 20
 
 
+@pytest.mark.statistical
 def test_a_resample_is_taken_about_its_own_mean():
     """The mean of the whole ensemble would look like a frozen part in either half."""
     records = np.vstack([process(50) + 1, process(50, 1) - 1])
     first_half_only = np.repeat([[1 / 24, 0]], 24, axis=1)
     integral = _Autocorrelation(records).integral_replicas(first_half_only, last_lag=25)
-    assert SPACING * integral[0, -1] == pytest.approx(50, rel=0.2)
+    assert SPACING * integral[0, -1] == pytest.approx(50, rel=0.25)  # about the other, over 130

@@ -41,6 +41,7 @@ def standard_gaussian():
     )
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("n_dimensions, constant", [(5, 0), (2, -1e4)])
 def test_emcee_samples_a_known_density(n_dimensions, constant):
     posterior = banana(n_dimensions, constant)
@@ -67,6 +68,7 @@ def test_the_proposal_density_is_that_of_scipy(n_dimensions, freedom):
     assert ratio == pytest.approx(ratio[0])
 
 
+@pytest.mark.statistical
 def test_each_hamiltonian_block_has_its_own_random_numbers(monkeypatch):
     """If blocks of one step shared them, each chain would settle on a point or a short cycle."""
     monkeypatch.setattr(hamiltonian_sampler, "_BLOCK", 1)

@@ -32,6 +32,7 @@ def noisy_inputs(rng):
     return lifetimes, curves
 
 
+@pytest.mark.statistical
 def test_its_errors_cover_the_truth_and_are_not_much_too_wide():
     rng = np.random.default_rng(0)
     laws = [fit_stall(*noisy_inputs(rng), rng) for _ in range(8)]
@@ -43,6 +44,7 @@ def test_its_errors_cover_the_truth_and_are_not_much_too_wide():
     assert np.mean([law.t0.value for law in laws]) == pytest.approx(T0, rel=0.15)
 
 
+@pytest.mark.statistical
 def test_it_finds_the_onset_of_a_process_that_does_not_obey_it():
     def exact_slope(height, t):
         times = np.geomspace(t / 10, t, 11)
@@ -69,6 +71,7 @@ def exact_inputs(t0, kappa):
     return lifetimes, curves
 
 
+@pytest.mark.statistical
 def test_it_finds_a_crossover_time_below_the_shortest_relaxation_time():
     law = fit_stall(*exact_inputs(t0=20, kappa=0.005))
     assert law.t0.value == pytest.approx(20, rel=0.05)
@@ -103,6 +106,7 @@ def test_the_units_of_height_and_time_and_the_order_of_the_inputs_do_not_matter(
     assert after.value == pytest.approx(height_unit * before.value, rel=1e-4)
 
 
+@pytest.mark.statistical
 def test_curves_that_disagree_widen_the_error_by_their_scatter():
     """Their T are e^±0.5 times the line's. With τ ∝ b⁸, that moves the height by a sixteenth."""
     lifetimes = {b: Estimate(true_time(b), 0.01 * true_time(b)) for b in HEIGHTS}

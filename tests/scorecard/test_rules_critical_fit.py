@@ -37,6 +37,7 @@ def verdict_on_plateau(ensembles):
     return judge("d_inf", find_onset(ensembles).energy, plateaus).verdict
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "labels, verdict",
     [
@@ -74,6 +75,7 @@ def test_the_papers_criterion_decides_unless_the_onset_contradicts_it(below, abo
     assert "cut at $t = 1000$" in judgement.reason
 
 
+@pytest.mark.statistical
 def test_the_decay_law_fits_an_added_plateau_but_not_an_oscillation():
     def oscillation(t):
         return 1 + 0.2 * np.sin(3 * np.log(t))
@@ -85,6 +87,7 @@ def test_the_decay_law_fits_an_added_plateau_but_not_an_oscillation():
     assert verdict_on_law("decay_law", fit_plateaus(wavy).misfit) == DIFFERS
 
 
+@pytest.mark.statistical
 def test_an_added_exponential_term_is_not_called_negligible():
     def exponential_term(t):
         return 1 + np.sqrt(t / 100) * np.exp(-t / 1000)  # over a spread that falls as 1/√t
@@ -105,13 +108,16 @@ def jumps_measured(height, n_trials):
         yield measure_jump(broken.values(), paper.E_ONSET)
 
 
-@pytest.mark.parametrize("height, fewest_found", [(0.2, 0), (0.4, 8)])
-def test_an_added_jump_is_never_called_continuous_nor_excluded(height, fewest_found):
-    jumps = list(jumps_measured(height, n_trials=10))
+@pytest.mark.statistical
+@pytest.mark.parametrize("height, fewest_found", [(0.2, 0), (0.5, 15)])
+def test_an_added_jump_is_found_and_seldom_excluded(height, fewest_found):
+    """The bound holds at 98 %, so it is counted over trials, and need not hold in each."""
+    jumps = list(jumps_measured(height, n_trials=20))
     verdicts = Counter(judge("continuous", jump.step, jump).verdict for jump in jumps)
     assert verdicts[REPRODUCED] == 0
     assert verdicts[DIFFERS] >= fewest_found
-    assert min(jump.bound for jump in jumps) >= height
+    assert sum(jump.bound >= height for jump in jumps) >= 17
+    assert np.median([jump.bound for jump in jumps]) < height + 0.15
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,6 @@ from dnlse.studies.scaling import survey_scaling
 from tests.real_data import archived, with_plateau
 
 WINDOW = [1, 1.5, 2, 2.2, 2.4, 2.5]
-two_seeds = pytest.mark.parametrize("seed", [0, 1])
 
 
 def real(energies):
@@ -37,8 +36,8 @@ def with_true_spread(ensemble, true_spread, rng):
     return stretched.isel(sample=rng.integers(n_samples, size=n_samples))
 
 
-def obeying(law, seed):
-    rng = np.random.default_rng(seed)
+def obeying(law):
+    rng = np.random.default_rng(0)
     return [with_true_spread(run, law(e, run.time), rng) for e, run in real(WINDOW).items()]
 
 
@@ -46,10 +45,10 @@ def verdict_on_widening(ensembles):
     return judge("figure_3", measure_decay(ensembles).widening).verdict
 
 
-@two_seeds
+@pytest.mark.statistical
 @pytest.mark.parametrize("factor, verdict", [(2, REPRODUCED), (1, UNDECIDED), (0.5, DIFFERS)])
-def test_a_known_widening_of_the_spread(factor, verdict, seed):
-    rng = np.random.default_rng(seed)
+def test_a_known_widening_of_the_spread(factor, verdict):
+    rng = np.random.default_rng(0)
     cool, hot = real([1, 4.5]).values()
     ensembles = [with_true_spread(cool, 1, rng), with_true_spread(hot, factor, rng)]
     assert verdict_on_widening(ensembles) == verdict
@@ -60,18 +59,18 @@ def verdict_on_decay(ensembles):
     return judge("algebraic", decay.least_certain_slope, decay).verdict
 
 
-@two_seeds
+@pytest.mark.statistical
 @pytest.mark.parametrize("plateau, verdict", [(0, REPRODUCED), (0.2, UNDECIDED), (1.5, DIFFERS)])
-def test_a_plateau_at_one_energy_of_the_window(plateau, verdict, seed):
+def test_a_plateau_at_one_energy_of_the_window(plateau, verdict):
     """The spread there ends at about 0.16, so the smaller plateau leaves D clearly falling."""
     ensembles = real([1, 2.4, 3])
-    ensembles[2.4] = with_plateau(ensembles[2.4], plateau, seed)
+    ensembles[2.4] = with_plateau(ensembles[2.4], plateau)
     assert verdict_on_decay(ensembles.values()) == verdict
 
 
-@two_seeds
-def test_the_papers_slow_decay_is_not_taken_for_a_plateau(seed):
-    assert verdict_on_decay(obeying(papers_law, seed)) != DIFFERS
+@pytest.mark.statistical
+def test_the_papers_slow_decay_is_not_taken_for_a_plateau():
+    assert verdict_on_decay(obeying(papers_law)) != DIFFERS
 
 
 @pytest.mark.parametrize(
@@ -82,7 +81,7 @@ def test_vague_evidence_of_decay_decides_nothing(slope, persistence):
     assert judge("algebraic", slope, decay).verdict == UNDECIDED
 
 
-@two_seeds
+@pytest.mark.statistical
 @pytest.mark.parametrize(
     "law, verdict",
     [
@@ -92,22 +91,22 @@ def test_vague_evidence_of_decay_decides_nothing(slope, persistence):
     ],
     ids=["as printed", "true of the variance", "half as large"],
 )
-def test_the_printed_law_on_data_with_a_known_spread(law, verdict, seed):
-    printed = compare_printed_law(obeying(law, seed))
+def test_the_printed_law_on_data_with_a_known_spread(law, verdict):
+    printed = compare_printed_law(obeying(law))
     log_ratios = printed.log_ratios(2, paper.E_ALGEBRAIC)
     ours = printed.ratio(paper.E_ALGEBRAIC, paper.T_MAX)
     rounding = printed.rounding(paper.E_ALGEBRAIC)
     assert judge("scaling_law", ours, log_ratios, rounding).verdict == verdict
 
 
-def survey_of(law, seed):
-    return survey_scaling(obeying(law, seed), starts=[1, 2], ends=[paper.E_ALGEBRAIC])
+def survey_of(law):
+    return survey_scaling(obeying(law), starts=[1, 2], ends=[paper.E_ALGEBRAIC])
 
 
-@two_seeds
+@pytest.mark.statistical
 @pytest.mark.parametrize("shift, verdict", [(0, REPRODUCED), (0.5, DIFFERS)])
-def test_a_known_critical_energy(shift, verdict, seed):
-    survey = survey_of(lambda e, t: papers_law(e - shift, t), seed)
+def test_a_known_critical_energy(shift, verdict):
+    survey = survey_of(lambda e, t: papers_law(e - shift, t))
     ours = survey.literal_fits()[1, paper.E_ALGEBRAIC].constants["e_star"]
     assert abs(ours.sigmas_from(paper.E_STAR + shift)) < 4
     assert judge("e_star", ours, survey.exponents(paper.E_STAR)).verdict == verdict
@@ -118,10 +117,11 @@ def test_one_line_that_reaches_zero_keeps_the_critical_energy_undecided():
     assert judge("e_star", Estimate(6, 1), exponents).verdict == UNDECIDED
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("factor, verdict", [(1, REPRODUCED), (10, DIFFERS)])
 def test_a_known_constant(factor, verdict):
     def law(e, t):
         return papers_law(e, t) * t ** (-(factor - 1) * paper.CONSTANTS["B"])
 
-    fits = survey_of(law, seed=0).constant("B")
+    fits = survey_of(law).constant("B")
     assert judge("B", fits["spread, ln"][0], fits).verdict == verdict

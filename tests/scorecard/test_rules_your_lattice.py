@@ -8,6 +8,7 @@ from dnlse.scorecard.verdicts import DIFFERS, UNDECIDED
 from dnlse.studies.detector_control import check_detector
 from tests.real_data import archived, with_plateau
 
+pytestmark = pytest.mark.statistical
 N_TRAJECTORIES = 48  # as in the chapter
 
 

@@ -21,7 +21,7 @@ def test_of_two_ensembles_at_one_energy_the_larger_is_used():
 
 def test_ensembles_that_cannot_be_compared_are_refused():
     ensemble = archived(energies=[1])[1]
-    with pytest.raises(TooFewData, match="at least one ensemble"):
+    with pytest.raises(TooFewData, match="at least 1 ensemble"):
         cut_to_common_length([], None)
     with pytest.raises(TooFewData, match="lasts until t = 1e"):
         cut_to_common_length([ensemble], 1e7)

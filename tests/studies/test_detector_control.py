@@ -24,6 +24,7 @@ def offsets(broken, ergodic):
     return (broken.ks_entropy - ergodic.ks_entropy).values[:, -1]
 
 
+@pytest.mark.statistical
 def test_it_finds_a_plateau_at_its_known_height_and_none_without(broken, offsets, ergodic):
     control = check_detector(broken, offsets, ergodic)
     assert control.known.value == pytest.approx(HEIGHT)
@@ -35,6 +36,7 @@ def test_it_finds_a_plateau_at_its_known_height_and_none_without(broken, offsets
     assert control.converged
 
 
+@pytest.mark.statistical
 def test_it_reports_a_miss_and_a_false_alarm_if_the_controls_are_swapped(broken, offsets, ergodic):
     control = check_detector(ergodic, offsets, broken)
     assert not control.detected

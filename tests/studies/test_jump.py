@@ -36,6 +36,7 @@ def test_it_separates_a_step_from_a_parabola(step):
     assert jump.largest_spread == pytest.approx(5)
 
 
+@pytest.mark.statistical
 def test_its_error_is_the_scatter_among_independent_ensembles():
     rng = np.random.default_rng(1)
     error_of_variance = np.sqrt(2 / 400)  # of a Gaussian sample with unit variance
@@ -47,12 +48,14 @@ def test_its_error_is_the_scatter_among_independent_ensembles():
     assert jump.step.error == pytest.approx(steps.std(), rel=0.15)
 
 
+@pytest.mark.statistical
 def test_a_curve_that_is_no_parabola_widens_the_error():
     smooth = measure_jump(ensembles_with(np.ones(10)), AT)
     zigzag = measure_jump(ensembles_with(1 + 0.4 * (-1) ** ENERGIES), AT)
     assert zigzag.step.error > 3 * smooth.step.error
 
 
+@pytest.mark.statistical
 def test_a_smooth_bend_imitates_a_step_but_less_so_among_the_nearest_energies():
     """The curve has the shape of the lattice's D², at the energies of a replication."""
     energies = np.array([2.3, 2.5, 2.6, 2.7, 2.75, 2.8, 3, 3.25])

@@ -13,6 +13,7 @@ def run():
     return whole.sel(time=whole.time % 1e4 == 0)
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("height", [0.1, 0.2, 0.5])
 def test_the_bound_covers_a_known_plateau_in_real_trajectories_and_is_not_idle(run, height):
     bounds = np.array([bound_plateau(with_plateau(run, height, seed)).bound for seed in range(10)])
@@ -20,6 +21,7 @@ def test_the_bound_covers_a_known_plateau_in_real_trajectories_and_is_not_idle(r
     assert np.median(bounds) < height + 0.15
 
 
+@pytest.mark.statistical
 def test_the_bound_falls_with_the_length_until_a_plateau_holds_it_up():
     free = bound_plateau(longest_run(3)).bounds
     held = bound_plateau(with_plateau(longest_run(3), 0.5)).bounds

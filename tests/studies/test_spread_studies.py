@@ -28,6 +28,7 @@ def with_exact_spread(e, law, t_max=11200):
     return ensemble(e, law(e, times) * noise / noise.std(axis=0, ddof=1), times)
 
 
+@pytest.mark.statistical
 def test_the_decay_is_measured_at_the_end_of_the_shortest_run():
     forgetful = SyntheticEnsemble(tau=20)
     frozen = SyntheticEnsemble(tau=20, d_inf=1)
@@ -77,6 +78,7 @@ def test_the_survey_recovers_constants_under_the_interpretation_that_made_them()
         survey_scaling(runs, starts=[2], ends=[3])
 
 
+@pytest.mark.statistical
 def test_the_survey_reports_the_worse_of_two_lines():
     runs = [with_exact_spread(e, lambda e, t: 0.1 + t**-0.5) for e in range(3)]
     survey = survey_scaling(runs, starts=[0], ends=[2])
@@ -84,6 +86,7 @@ def test_the_survey_reports_the_worse_of_two_lines():
     assert survey.misfits("c", "b") == survey.misfits("b")
 
 
+@pytest.mark.statistical
 def test_the_printed_law_is_compared_at_the_papers_times():
     def half_of_the_law(e, t):
         return np.exp(-0.32 * e + 2.24) * t ** (0.38 * e - 1.07) / 2

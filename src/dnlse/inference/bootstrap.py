@@ -12,6 +12,7 @@ from ..inputs.checks import Floats
 
 N_RESAMPLES = 400  # an error is then itself uncertain by 1/√(2·400), under 4 %
 MIN_SAMPLES = 4  # fewer have too few different resamples to show a spread
+MIN_FOR_COVARIANCE = 8  # samples for the error of a covariance, which rests on fourth moments
 
 
 def resampling_counts(n_samples: int, rng: np.random.Generator) -> NDArray[np.int64]:

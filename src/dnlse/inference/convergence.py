@@ -8,7 +8,6 @@ from ..inputs.checks import Floats
 
 MAX_R_HAT = 1.05  # the chains' joint spread may exceed their own by 5 %
 MIN_EFFECTIVE_SIZE = 400  # fixes a median to about 6 % of the posterior's width
-_FROZEN = 0.02  # a chain that moves in fewer of its steps is stuck, though R-hat may not show it
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Convergence:
         r_hat = array_stats.rhat(chains, chain_axis=0, draw_axis=1)
         effective_size = array_stats.ess(chains, chain_axis=0, draw_axis=1)
         moved = (np.diff(chains, axis=1) != 0).any(axis=2)
-        frozen = moved.mean(axis=1) < _FROZEN
+        frozen = moved.mean(axis=1) < 0.02  # R-hat may not show such a chain
         return cls(float(r_hat.max()), float(effective_size.min()), int(frozen.sum()), divergences)
 
     @property

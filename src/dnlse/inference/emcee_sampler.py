@@ -12,9 +12,6 @@ from .posterior import Posterior
 
 _WALKERS = 32  # six for each parameter, so that all the ridges of the posterior hold some
 _BURN_IN = 30  # steps; the walkers start at likely points, so a few are enough
-_FIRST_ROUND = 100  # steps; about the fewest that can hold enough effective draws
-_FITTED_STEPS = 150  # of a round, at most, to which the next proposal is fitted
-_LOCAL_FRACTION = 0.1  # of the steps are local, and reach what the fitted proposal misses
 
 
 def _local_move() -> emcee.moves.Move:
@@ -43,10 +40,9 @@ def _next_round(
 
     The proposal is fixed within a round, so each round by itself is a true Markov chain.
     """
-    _, length, n_parameters = chains.shape
-    thinned = chains[:, :: 1 + length // _FITTED_STEPS].reshape(-1, n_parameters)
+    thinned = np.concatenate(chains[:, :: 1 + chains.shape[1] // 150])  # to 150 steps at most
     multiple_try = MultipleTryMove(posterior.log_density, thinned, _WALKERS, rng)
-    moves = [(_local_move(), _LOCAL_FRACTION), (multiple_try, 1 - _LOCAL_FRACTION)]
+    moves = [(_local_move(), 0.1), (multiple_try, 0.9)]  # local steps reach what the fit misses
     return _advance(posterior, chains[:, -1], moves, n_steps, rng)
 
 
@@ -62,7 +58,7 @@ def run_emcee(
     chains = _advance(posterior, start, _local_move(), _BURN_IN, rng)
     # The first proposal rests on local moves alone, so a short round goes to improving it.
     chains = _next_round(posterior, chains, min(_BURN_IN, max_steps), rng)
-    n_steps = _FIRST_ROUND
+    n_steps = 100  # about the fewest that can hold enough effective draws
     while True:
         chains = _next_round(posterior, chains, min(n_steps, max_steps), rng)
         convergence = Convergence.of(chains)

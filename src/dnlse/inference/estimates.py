@@ -115,10 +115,14 @@ class Estimate:
         too_many_zeros = decimals < -2 and abs(self.value) >= 1e5
         if too_many_zeros:
             power = math.floor(math.log10(abs(self.value)))
-            scaled = Estimate(self.value / 10**power, self.error / 10**power)
-            return f"({scaled})·{power_of_ten(power)}"
+            return f"({scaled(self, 10.0**-power)})·{power_of_ten(power)}"
         text = f"{_rounded(self.value, decimals)} ± {_rounded(self.error, decimals)}"
         return text.replace("-", "−")
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    """The estimate times an exact, positive factor."""
+    return Estimate(factor * estimate.value, factor * estimate.error)
 
 
 def as_arrays(curve: Mapping[float, Estimate]) -> tuple[Floats, Floats, Floats]:

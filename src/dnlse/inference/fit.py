@@ -19,8 +19,6 @@ from .synthetic import SyntheticEnsemble
 
 # The steps of each walker or chain after which a sampler gives up. Most fits need a few hundred.
 _USUAL_MAX_STEPS = {"emcee": 4800, "hmc": 3000}
-_ONE_PERCENT = 2.33  # standard errors; a Gaussian exceeds them with a chance of 1 %
-_PREDICTED_DRAWS = 1000  # enough for a 95 % band
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class DecayFit:
 
     def predict(self, times: ArrayLike) -> Floats:
         """D at the given times for about a thousand draws, shape (draws, times)."""
-        stride = max(1, self.samples["D_inf"].size // _PREDICTED_DRAWS)
+        stride = max(1, self.samples["D_inf"].size // 1000)
         columns = {name: draws[::stride, None] for name, draws in self.samples.items()}
         return self.law.spread(columns, checks.array("times", times))
 
@@ -70,19 +68,6 @@ def _excess_over_ergodic(posterior: Posterior) -> Estimate:
     difference = np.array([-1.0, 1.0])
     variance = difference @ posterior.covariance[np.ix_(ends, ends)] @ difference
     return Estimate(float(at_last - at_first), float(np.sqrt(variance)))
-
-
-def _sample(
-    posterior: Posterior, sampler: str, rng: np.random.Generator, max_steps: int
-) -> tuple[Floats, Convergence]:
-    """The draws of all chains together, shape (draws, parameters), and their convergence."""
-    if sampler == "hmc":
-        from .hamiltonian_sampler import run_hmc  # mici is slow to import
-
-        chains, convergence = run_hmc(posterior, rng, max_steps)
-    else:
-        chains, convergence = run_emcee(posterior, rng, max_steps)
-    return chains.reshape(-1, chains.shape[-1]), convergence
 
 
 def fit_decay(
@@ -123,9 +108,16 @@ def fit_decay(
         max_steps = _USUAL_MAX_STEPS[sampler]
     max_steps = checks.count("max_steps", max_steps, least=10, most=10**6)
 
+    run_chains = run_emcee
+    if sampler == "hmc":
+        from .hamiltonian_sampler import run_hmc  # mici is slow to import
+
+        run_chains = run_hmc
+
     with threadpool_limits(1):  # the matrices are tiny, and threads would only wait for each other
         posterior = Posterior(times, ks_entropy, law or DecayLaw(), t_min, correlated)
-        draws, convergence = _sample(posterior, sampler, checks.generator(seed), max_steps)
+        chains, convergence = run_chains(posterior, checks.generator(seed), max_steps)
+        draws = np.concatenate(chains)
         samples = posterior.parameters(draws)
         least_chi_squared = float(posterior.chi_squared(draws).min())
     if convergence.problems:
@@ -133,7 +125,7 @@ def fit_decay(
 
     excess = _excess_over_ergodic(posterior)
     plateau_dominates = bool(np.median(samples["D_inf"]) > posterior.spread[-1] / 2)
-    slower_than_ergodic = excess.sigmas_from(0) > _ONE_PERCENT
+    slower_than_ergodic = excess.sigmas_from(0) > 2.33  # at the 1 % level
     power_law = fit_linear(np.log(posterior.times), np.log(posterior.spread), posterior.covariance)
     return DecayFit(
         samples=samples,

@@ -2,7 +2,7 @@
 
 The gradient is the complex-step derivative: Im f(x + i·ε) / ε is f′(x), with no difference taken,
 and so with no cancellation. The posterior is therefore written here for complex coordinates. A test
-holds it to the one in NumPy.
+holds it to the one in NumPy, with which a Hamiltonian fit would take four times as long.
 """
 
 import cmath
@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 
 from ..compiled.jit import kernel
-
-_STEP = 1e-20  # ε; the error is of the order of its square
 
 
 @kernel
@@ -63,13 +61,14 @@ def _chi_squared(residuals: Any, whiten: Any) -> complex:
 def log_density_and_gradient(x: Any, settings: Any, data: Any, gradient: Any) -> float:
     """Return the log posterior at x, and write its gradient to ``gradient``."""
     times, spread, whiten, first_error, n_samples = data
+    epsilon = 1e-20  # the error is of the order of its square
     z = np.empty(x.size, np.complex128)
     cube = np.empty(x.size - 1, np.complex128)
     residuals = np.empty(times.size, np.complex128)
     for direction in range(x.size):
         for i in range(x.size):
             z[i] = x[i]
-        z[direction] += 1j * _STEP
+        z[direction] += 1j * epsilon
 
         total = _log_prior(z, cube, first_error)
         _log_shape(cube, settings, times, residuals)
@@ -79,5 +78,5 @@ def log_density_and_gradient(x: Any, settings: Any, data: Any, gradient: Any) ->
             residuals[i] += offset + np.log(spread[0] / spread[i])
         chi_squared = _chi_squared(residuals, whiten)
         total -= (n_samples + times.size) / 2 * cmath.log(1 + chi_squared / n_samples)
-        gradient[direction] = total.imag / _STEP
+        gradient[direction] = total.imag / epsilon
     return total.real if np.isfinite(total.real) else -np.inf

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .autocovariance import lagged_products, variance_of_running_mean
-from .bootstrap import covariance_replicas, resampling_weights
+from .bootstrap import MIN_FOR_COVARIANCE, covariance_replicas, resampling_weights
 from .estimates import Estimate, require
 from .records import checked_records, even_records, have_spread
 
-_MIN_TRAJECTORIES = 8  # for the error of a covariance, which rests on fourth moments
 _TINY = 1e-300  # stands in for the zero variance of a resample that repeats one trajectory
 
 # From t_max/8 to t_max/2, t·D² grows fourfold on a plateau, and not at all once the memory is
@@ -85,7 +84,7 @@ def measure_memory(times: ArrayLike, ks_entropy: ArrayLike, seed: Seed = 0) -> M
     for. The arguments are those of `fit_decay`.
     """
     t, entropies = checked_records(times, ks_entropy)
-    require(len(entropies), _MIN_TRAJECTORIES, "trajectories")
+    require(len(entropies), MIN_FOR_COVARIANCE, "trajectories")
     interval, rates = _local_rates(t, entropies)
     n_trajectories, n_lags = rates.shape
     weights = resampling_weights(n_trajectories, checks.generator(seed))

@@ -1,6 +1,6 @@
 """Sample a `Posterior` with mici's dynamic Hamiltonian Monte Carlo, the paper's kind of sampler.
 
-It shares nothing with `emcee_sampler` but the posterior, so each is a check on the other.
+It shares its starts and its test of convergence with `emcee_sampler`, and none of its moves.
 """
 
 import logging
@@ -17,7 +17,6 @@ _CHAINS = 4  # the usual number for R-hat
 _WARM_UP = 300  # steps, in which mici adapts the step size and the metric
 _BLOCK = 250  # steps between two checks of convergence
 _LEAPFROGS = 8  # in each step that mici sees; its bookkeeping costs ten gradients a step
-_TREE_DEPTH = 4  # so a trajectory has at most 2⁴ · 8 leapfrog steps
 
 
 class _BundledLeapfrog(mici.integrators.Integrator):
@@ -74,7 +73,7 @@ def _sample_block(
     # What the warm-up has learnt is kept in the system and the integrator.
     fresh = np.random.default_rng(rng.integers(2**63))
     sampler = mici.samplers.DynamicMultinomialHMC(
-        integrator.system, integrator, fresh, max_tree_depth=_TREE_DEPTH
+        integrator.system, integrator, fresh, max_tree_depth=4
     )
     adapters = [
         mici.adapters.DualAveragingStepSizeAdapter(),

@@ -29,7 +29,8 @@ def fit_linear(columns: ArrayLike, y: Floats, covariance: Floats) -> LinearFit:
     n_coefficients = design.shape[1]
     require(y.size, n_coefficients + 1, "points")
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
-    solver = np.linalg.pinv(whiten @ design)
+    units = np.where(design.any(axis=0), np.abs(design).max(axis=0), 1)  # pinv drops tiny columns
+    solver = np.linalg.pinv(whiten @ design / units) / units[:, np.newaxis]
     coefficients = solver @ whiten @ y
     residuals = y - design @ coefficients
     misfit = Misfit(float(np.sum((whiten @ residuals) ** 2)), y.size - n_coefficients)

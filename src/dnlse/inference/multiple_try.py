@@ -28,8 +28,6 @@ _FREEDOM = 5  # the fewest degrees of freedom; heavy tails keep the weights π/q
 _TRIES = 10  # for each walker and step
 _STEPS_AT_ONCE = 3  # tries do not depend on the walkers, so those of several steps share one call
 
-_LARGEST_EXPONENT = 300  # keeps exp, and sums of it, from overflowing
-
 
 class StudentMixture:
     """An equal mixture of multivariate t distributions, shaped like the ``draws`` near each one."""
@@ -120,7 +118,7 @@ class MultipleTryMove(emcee.moves.Move):
         self._choices = self._choose_ahead(n_walkers, rng)
 
     def _weights(self, x: Floats, log_density: Floats) -> Floats:
-        target = np.exp(np.minimum(log_density - self._log_peak, _LARGEST_EXPONENT))
+        target = np.exp(np.minimum(log_density - self._log_peak, 300))  # lest a sum overflow
         return target / self._proposal.density(x)
 
     def _choose_ahead(self, n_walkers: int, rng: np.random.Generator) -> Iterator[_Choice]:

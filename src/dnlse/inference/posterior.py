@@ -7,17 +7,13 @@ from numpy.typing import ArrayLike
 
 from ..inputs import checks
 from ..inputs.checks import Floats
+from .bootstrap import MIN_FOR_COVARIANCE
 from .decay_law import DecayLaw, Parameters
 from .estimates import require
-from .records import checked_records, nearest, require_spread
+from .records import checked_records, log_spaced, require_spread
 
 N_POINTS = 12  # log-spaced times in the fit; more would add little but noise in the covariance
 TOLERANCE = 0.02  # how far, in ln D, a law may stray at any one time with no statistical cause
-
-_MIN_TRAJECTORIES = 8  # for the covariance of ln D, which rests on fourth moments
-_MIN_POINTS = DecayLaw.n_parameters + 1  # to leave one degree of freedom
-_GAUSSIAN_VARIANCE = 0.5  # of z²/2, for a standard Gaussian z
-_PRIOR_DRAWS = 8000  # among which the chains' starts are chosen; some then lie on every ridge
 
 
 def log_spread_covariance(ks_entropy: Floats) -> Floats:
@@ -30,8 +26,8 @@ def log_spread_covariance(ks_entropy: Floats) -> Floats:
     """
     standardised = (ks_entropy - ks_entropy.mean(axis=0)) / ks_entropy.std(axis=0)
     influence = standardised**2 / 2
-    # A small ensemble seldom shows its tails, so the error is never put below the Gaussian one.
-    variance = np.maximum(influence.var(axis=0, ddof=1), _GAUSSIAN_VARIANCE)
+    # A small ensemble seldom shows its tails, so the error is never put below a Gaussian's, ½.
+    variance = np.maximum(influence.var(axis=0, ddof=1), 0.5)
     error = np.sqrt(variance / len(ks_entropy))
     measured_correlation = np.corrcoef(influence.T)
     gaussian_correlation = np.corrcoef(ks_entropy.T) ** 2
@@ -43,11 +39,9 @@ def _fitted_records(
 ) -> tuple[Floats, Floats]:
     """The checked records at `N_POINTS` log-spaced times, from ``t_min`` or t_max/100 on."""
     t, entropies = checked_records(times, ks_entropy)
-    require(len(entropies), _MIN_TRAJECTORIES, "trajectories")
-    require(t.size, _MIN_POINTS, "recorded times")
+    require(len(entropies), MIN_FOR_COVARIANCE, "trajectories")
     start = t[-1] / 100 if t_min is None else checks.positive("t_min", t_min, t[-1])
-    chosen = nearest(t, np.geomspace(max(start, t[0]), t[-1], N_POINTS))
-    require(chosen.size, _MIN_POINTS, "recorded times in the window of the fit")
+    chosen = log_spaced(t, start, N_POINTS, least=DecayLaw.n_parameters + 1)
     require_spread(entropies[:, chosen])
     return t[chosen], entropies[:, chosen]
 
@@ -133,6 +127,7 @@ class Posterior:
         Taking the largest log likelihoods after adding Gumbel noise to each is the same as drawing
         without replacement, in proportion to the likelihood.
         """
-        candidates = rng.logistic(size=(_PRIOR_DRAWS, self.law.n_parameters))
-        scores = self.log_likelihood(candidates) + rng.gumbel(size=_PRIOR_DRAWS)
+        n_candidates = 8000  # enough for some to lie on every ridge
+        candidates = rng.logistic(size=(n_candidates, self.law.n_parameters))
+        scores = self.log_likelihood(candidates) + rng.gumbel(size=n_candidates)
         return candidates[np.argsort(-scores)[:size]]

@@ -9,10 +9,9 @@ from .estimates import TooFewData, require
 
 MIN_EVEN_RECORDS = 17  # 16 intervals, so that an eighth of the run still holds two
 
-# How far a record may lie off an even grid, in spacings. Times are rounded to the integrator's
-# step, or to single precision, which moves the last of 100,000 records by 1 % of a spacing.
+# How far a record may lie off an even grid, in spacings. Rounding to single precision moves the
+# last of 100,000 records by 1 % of a spacing.
 _JITTER = 0.05
-_ROUNDING = 1e-13  # a spread below this fraction of the values is their rounding error
 
 
 def checked_series(times: ArrayLike, values: ArrayLike, name: str) -> tuple[Floats, Floats]:
@@ -42,7 +41,7 @@ def checked_records(
 
 def have_spread(values: Floats) -> NDArray[np.bool_]:
     """At each time, whether the trajectories differ by more than rounding."""
-    return values.std(axis=0) > _ROUNDING * np.abs(values).max(axis=0)
+    return values.std(axis=0) > 1e-13 * np.abs(values).max(axis=0)
 
 
 def require_spread(values: Floats, name: str = "ks_entropy") -> None:
@@ -59,10 +58,23 @@ def nearest(times: Floats, wanted: ArrayLike) -> NDArray[np.intp]:
     return np.unique(np.abs(log_ratios).argmin(axis=1))
 
 
+def log_spaced(times: Floats, start: float, count: int, least: int = 1) -> NDArray[np.intp]:
+    """The indices of up to ``count`` log-spaced times, from ``start`` or the first record on."""
+    start = max(start, times[0])
+    chosen = nearest(times, np.geomspace(start, times[-1], count))
+    require(chosen.size, least, f"well-separated times from t = {start:g} to {times[-1]:g}")
+    return chosen
+
+
+def _closest(times: Floats, wanted: Floats) -> NDArray[np.intp]:
+    """The index of the time that is closest to each of those wanted."""
+    return np.searchsorted((times[:-1] + times[1:]) / 2, wanted)
+
+
 def _follow_grid(times: Floats, start: int, spacing: float) -> list[int]:
     """The records one spacing apart, from ``start`` to the end. A negative spacing goes back."""
     wanted = times + spacing
-    successor = np.searchsorted((times[:-1] + times[1:]) / 2, wanted)
+    successor = _closest(times, wanted)
     inside = (times[0] <= wanted) & (wanted <= times[-1] + _JITTER * spacing)
     found = [start]
     while inside[found[-1]] and successor[found[-1]] != found[-1]:
@@ -75,18 +87,45 @@ def _coarsest_grid(times: Floats) -> NDArray[np.intp]:
     gaps = np.diff(times)
     widest = int(gaps.argmax())
     is_longest = gaps > (1 - 2 * _JITTER) * gaps[widest]
-    if is_longest.all():
-        return np.arange(times.size)
     earlier = _follow_grid(times, widest, -gaps[widest])
     later = _follow_grid(times, widest + 1, gaps[widest])
     grid = np.array(earlier[::-1] + later)
+    if is_longest.all() and gaps[-1] > (1 - _JITTER) * gaps[widest]:
+        grid = np.arange(times.size)
     # Extra records split some intervals of a true grid. A gap that is rare is a hole instead.
     if is_longest.sum() < (grid.size - 1) / 4:
-        raise TooFewData(
-            "it needs evenly spaced records, and these have a gap from "
-            f"t = {times[widest]:g} to {times[widest + 1]:g}"
-        )
+        hole = f"a gap from t = {times[widest]:g} to {times[widest + 1]:g}"
+        raise TooFewData(f"it needs evenly spaced records, and these have {hole}")
+    require(grid.size, MIN_EVEN_RECORDS, "evenly spaced records")
+    worst = _offset_from_even(times[grid]) / np.diff(times[grid]).mean()
+    if worst > _JITTER:
+        raise TooFewData(f"it needs evenly spaced records, and one is off by {worst:.2g} spacings")
     return grid
+
+
+def _offset_from_even(times: Floats) -> float:
+    """How far the worst of these times lies from an even grid between the first and the last."""
+    return float(np.abs(times - np.linspace(times[0], times[-1], times.size)).max())
+
+
+def _grid_on_steps(times: Floats) -> NDArray[np.intp]:
+    """The indices of an even grid whose times were rounded to an integrator's steps, or none.
+
+    Its gaps have just two lengths, one step apart. The grid is all the records or, in an ensemble
+    file, the multiples of 1, 2 or 5 times a power of ten.
+    """
+    times = times[1:-1]  # t = 0 is put off by a step, and t_max need not end one
+    longest = np.diff(times).max()
+    round_numbers = np.array([1, 2, 5]) * 10 ** np.floor(np.log10(longest))
+    interval = round_numbers[round_numbers <= longest].max()
+    multiples = interval * np.arange(np.ceil(times[0] / interval), times[-1] // interval + 1)
+    for grid in (np.arange(times.size), _closest(times, multiples)):
+        gaps = np.unique(np.round(np.diff(times[grid]) / longest, 4)) * longest
+        if gaps.size == 2 and grid.size >= MIN_EVEN_RECORDS:
+            step = gaps[1] - gaps[0]
+            if step < 1.01 * gaps[0] and _offset_from_even(times[grid]) < 1.01 * step:
+                return 1 + grid
+    return np.arange(0)
 
 
 def even_records(times: Floats, values: Floats) -> tuple[float, Floats]:
@@ -96,12 +135,10 @@ def even_records(times: Floats, values: Floats) -> tuple[float, Floats]:
     file has at early times.
     """
     require(times.size, MIN_EVEN_RECORDS, "evenly spaced records")
-    grid = _coarsest_grid(times)
-    require(grid.size, MIN_EVEN_RECORDS, "evenly spaced records")
-    ideal, spacing = np.linspace(times[grid[0]], times[grid[-1]], grid.size, retstep=True)
-    worst = np.abs(times[grid] - ideal).max() / spacing
-    if worst > _JITTER:
-        raise TooFewData(
-            f"it needs evenly spaced records, and one of these is off by {worst:.2g} spacings"
-        )
-    return float(spacing), values[:, grid]
+    try:
+        grid = _coarsest_grid(times)
+    except TooFewData:
+        grid = _grid_on_steps(times)
+        if grid.size == 0:
+            raise
+    return float(np.diff(times[grid]).mean()), values[:, grid]

@@ -6,7 +6,8 @@ Inside this file, lags and times are counted in records.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from emcee.autocorr import auto_window
+from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
 from ..inputs import checks
@@ -84,11 +85,10 @@ class _Autocorrelation:
         return bool(fdtrc(self.n_trajectories - 1, n_windows, ratio) < _FALSE_ALARM)
 
 
-def _self_consistent_window(integral: Floats) -> NDArray[np.intp]:
-    """The first lag M with M ≥ 5·τ(M) along the last axis, or the last lag if there is none."""
-    long_enough = np.arange(integral.shape[-1]) >= _WINDOW * integral
-    long_enough[..., -1] = True
-    return long_enough.argmax(axis=-1)
+def _self_consistent_window(integral: Floats) -> int:
+    """The first lag M with M ≥ 5·τ(M), or the last lag if there is none."""
+    # emcee would answer 0 if there is none, so the last lag is made to qualify.
+    return int(auto_window(np.append(integral[:-1], 0), _WINDOW))
 
 
 def _window_past_all_correlation(correlation: _Autocorrelation, window: int) -> int | None:
@@ -102,7 +102,7 @@ def _window_past_all_correlation(correlation: _Autocorrelation, window: int) -> 
 
 def _resolved_replicas(correlation: _Autocorrelation, weights: Floats) -> Floats:
     """Replicas of the whole integral. Raises `_Unresolved` if this run cannot give it."""
-    first_window = int(_self_consistent_window(correlation.integral))
+    first_window = _self_consistent_window(correlation.integral)
     if first_window > correlation.longest_window:
         raise _Unresolved(f"the run is shorter than {_WINDOW * _WINDOWS_IN_RUN} relaxation times")
 
@@ -119,7 +119,7 @@ def _resolved_replicas(correlation: _Autocorrelation, weights: Floats) -> Floats
         return correlation.integral_replicas(weights, 2 * window)[:, window:].mean(axis=1)
     # Each resample finds its own window. Four times the data's leaves it room, and saves memory.
     integrals = correlation.integral_replicas(weights, 4 * window)
-    return integrals[np.arange(len(weights)), _self_consistent_window(integrals)]
+    return np.array([integral[_self_consistent_window(integral)] for integral in integrals])
 
 
 def relaxation_time(

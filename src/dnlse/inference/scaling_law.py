@@ -14,12 +14,8 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .estimates import Estimate, Misfit, require
 from .least_squares import fit_linear
-from .records import checked_records, nearest, require_spread
+from .records import checked_records, log_spaced, require_spread
 from .variance import spread_replicas
-
-_ITERATIONS = 30  # of Gauss–Newton; each takes half its step, so the gap shrinks by about 2⁻³⁰
-_LARGEST_RESIDUAL = 5  # relative to the model; a larger one would throw a step far past the fit
-_MISFIT_TIMES = 6  # at which b and c are tested; at closer ones their covariance is near singular
 
 
 @dataclass(frozen=True)
@@ -58,9 +54,9 @@ def _exponential(energies: Floats, spreads: Floats) -> tuple[Floats, Floats]:
     through the relative residuals, with the square of the model for weights.
     """
     b, c = _line(energies, np.log(spreads))
-    for _ in range(_ITERATIONS):
+    for _ in range(30):  # each takes half its step, so the gap shrinks by about 2⁻³⁰
         model = np.exp(b[..., None] + c[..., None] * energies)
-        residuals = np.clip(spreads / model - 1, -_LARGEST_RESIDUAL, _LARGEST_RESIDUAL)
+        residuals = np.clip(spreads / model - 1, -5, 5)  # a larger one would overshoot
         step_b, step_c = _line(energies, residuals, model**2)
         b = b + step_b / 2
         c = c + step_c / 2
@@ -74,7 +70,7 @@ def _misfit_in_energy(energies: Floats, replicas: Floats) -> Misfit:
 
 def _misfit_in_time(times: Floats, replicas: Floats) -> Misfit:
     """Of a straight line in ln t. All times share their trajectories, and so are correlated."""
-    tested = nearest(times, np.geomspace(times[0], times[-1], _MISFIT_TIMES))
+    tested = log_spaced(times, times[0], 6, least=3)  # with more, the covariance is near singular
     covariance = np.cov(replicas[1:, tested].T)
     return fit_linear(np.log(times[tested]), replicas[0, tested], covariance).misfit
 

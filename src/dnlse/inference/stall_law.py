@@ -2,9 +2,6 @@
 
 The slope over the decade before t is −½ / (1 + τ/T). It is −½ for a breather that relaxes quickly,
 0 for a frozen one, and halfway at τ = T. That crossover time grows with the run, as T0 + κ·t.
-
-Errors come from a parametric bootstrap: the inputs are drawn anew from their Gaussian errors, and
-the whole fit is repeated. Row 0 of an array of replicas is from the inputs themselves.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,13 +16,6 @@ from .bootstrap import redraw
 from .estimates import Estimate, TooFewData, as_arrays, require
 
 _REDRAWS = 200  # of the inputs; each costs a nonlinear fit
-_SMALLEST_ERROR = 0.01  # of ln τ, so that no one point can pin the parabola
-_TRIAL_TIMES = 600  # on the grid of ln T, from the shortest τ on; its step is far below the error
-_REACH = 3  # of that grid in ln T, beyond the shortest and the longest τ: a factor of 20
-_TABULATED_HEIGHTS = 200  # at which the parabola is stored, to be interpolated both ways
-_FIRST_LOG_KAPPA = -2  # where the search starts: T is about a tenth of the run
-_LARGEST_LOG = 100  # keeps exp finite for a replica that does not fix T0 or κ
-_SLACK = 1e-9  # in ln b, so that the ends of the measured range count as inside it
 
 
 def _law(log_tau: Floats, log_crossover: Floats) -> Floats:
@@ -51,7 +41,7 @@ class StallLaw:
     def slope(self, b: Estimate, t: float) -> Estimate:
         """The slope of ln D over the decade before t, where the mean height is b."""
         lowest, highest = self._log_heights[[0, -1]]
-        if not lowest - _SLACK < np.log(b.value) < highest + _SLACK:
+        if not lowest - 1e-9 < np.log(b.value) < highest + 1e-9:  # the ends count as inside
             raise TooFewData(f"it needs the relaxation time of a breather of height {b.value:.1f}")
         log_heights = np.log(redraw(b.value, b.error, np.random.default_rng(0), _REDRAWS)[:, 0])
         log_tau = [
@@ -96,14 +86,6 @@ def _fit_crossover(
     return trials[best]
 
 
-def _trial_crossovers(tau: Floats) -> Floats:
-    """An even grid of ln T, which reaches beyond the relaxation times on both sides."""
-    shortest = np.log(tau.min())
-    upward, step = np.linspace(shortest, np.log(tau.max()) + _REACH, _TRIAL_TIMES, retstep=True)
-    downward = np.arange(shortest - step, shortest - _REACH, -step)
-    return np.concatenate([downward[::-1], upward])
-
-
 def _fit_growth(lengths: Sequence[float], log_crossovers: Floats) -> tuple[Floats, float]:
     """Replicas of (ln T0, ln κ), and the scatter of the measured ln T about ln(T0 + κ·t)."""
     log_lengths = np.log(lengths)
@@ -113,7 +95,7 @@ def _fit_growth(lengths: Sequence[float], log_crossovers: Floats) -> tuple[Float
         return np.logaddexp(log_t0, log_kappa + log_lengths) - measured
 
     fits = [
-        least_squares(residuals, [measured.min(), _FIRST_LOG_KAPPA], args=(measured,), method="lm")
+        least_squares(residuals, [measured.min(), np.log(0.1)], args=(measured,), method="lm")
         for measured in log_crossovers
     ]
     sum_of_squares = 2 * fits[0].cost
@@ -141,11 +123,12 @@ def fit_stall(
     heights, tau, tau_errors = as_arrays(lifetimes)
     checks.positive("the lowest height", heights[0])
     checks.positive("the shortest relaxation time", tau.min())
-    log_errors = np.maximum(tau_errors / tau, _SMALLEST_ERROR)
+    log_errors = np.maximum(tau_errors / tau, 0.01)  # so that no one point pins the parabola
     log_tau = redraw(np.log(tau), log_errors, rng, _REDRAWS)
     parabolas = np.polyfit(np.log(heights), log_tau.T, 2, w=1 / log_errors).T
 
-    trials = _trial_crossovers(tau)
+    # The trial values of T reach a factor of 20 beyond the relaxation times, in steps of 2 %.
+    trials = np.arange(np.log(tau.min() / 20), np.log(tau.max() * 20), 0.02)
     lengths = []
     log_crossovers = []
     for length, curve in slopes:
@@ -157,10 +140,10 @@ def fit_stall(
     require(len(set(lengths)), 2, "lengths of run")
 
     log_constants, scatter = _fit_growth(lengths, np.array(log_crossovers).T)
-    t0, kappa = np.exp(np.minimum(log_constants.T, _LARGEST_LOG))
+    t0, kappa = np.exp(np.minimum(log_constants.T, 100))  # a replica may not fix T0 or κ
     # Adding one number to both logarithms scales T, at every length of run alike.
     common_shift = redraw(0.0, scatter, rng, _REDRAWS)
-    tabulated = np.geomspace(heights[0], heights[-1], _TABULATED_HEIGHTS)
+    tabulated = np.geomspace(heights[0], heights[-1], 200)  # to be interpolated both ways
     return StallLaw(
         t0=Estimate.of_replicas(t0),
         kappa=Estimate.of_replicas(kappa),

@@ -9,11 +9,6 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 
 
-def averaging_factor(x: Floats) -> Floats:
-    """The variance of the mean over a time x·τ of an Ornstein–Uhlenbeck process of variance 1."""
-    return 2 * (x + np.expm1(-x)) / x**2
-
-
 @dataclass(frozen=True)
 class SyntheticEnsemble:
     """S_KS(t) as the running mean of a correlated process, plus a fixed offset per trajectory.
@@ -31,7 +26,7 @@ class SyntheticEnsemble:
     def spread(self, times: ArrayLike) -> Floats:
         """The exact D(t): D² = d_inf² + 2(x − 1 + exp(−x)) / x², with x = t / tau."""
         x = checks.array("times", times) / self.tau
-        return np.sqrt(self.d_inf**2 + averaging_factor(x))
+        return np.sqrt(self.d_inf**2 + 2 * (x + np.expm1(-x)) / x**2)
 
     def draw(self, times: ArrayLike, n_samples: int, seed: Seed = None) -> Floats:
         """S_KS, shape (samples, times). The process and its integral are advanced exactly."""

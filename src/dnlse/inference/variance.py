@@ -7,13 +7,7 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .bootstrap import MIN_SAMPLES, covariance_replicas, resampling_weights
 from .estimates import Estimate, require
-from .records import checked_records, nearest, require_spread
-
-_SLOPE_POINTS = 11  # log-spaced times in a slope; over a decade, those that a file records
-
-# A resample of a tiny ensemble can repeat one trajectory. To keep its ln D finite, its variance is
-# raised to this fraction of the data's, which no other resample comes near.
-_VARIANCE_FLOOR = 1e-4
+from .records import checked_records, log_spaced, require_spread
 
 
 def spread_replicas(ks_entropy: Floats, rng: np.random.Generator) -> Floats:
@@ -21,7 +15,8 @@ def spread_replicas(ks_entropy: Floats, rng: np.random.Generator) -> Floats:
     require(len(ks_entropy), MIN_SAMPLES, "trajectories")
     weights = resampling_weights(len(ks_entropy), rng)
     variance = covariance_replicas(weights, ks_entropy, ks_entropy)
-    floor = _VARIANCE_FLOOR * np.abs(variance[0])  # rounding can take a zero below zero
+    # A resample of a tiny ensemble can repeat one trajectory. This floor keeps its ln D finite.
+    floor = 1e-4 * np.abs(variance[0])  # rounding can take a zero below zero
     return np.sqrt(np.maximum(variance, floor))
 
 
@@ -58,11 +53,11 @@ def decay_slope(
 
     It is the least-squares line through eleven log-spaced times, and its error comes from the
     bootstrap. The arguments are those of `fit_decay`, but ``t_min`` is by default t_max/10.
+    If the records start later, so does the line.
     """
     t, entropies = checked_records(times, ks_entropy)
     start = t[-1] / 10 if t_min is None else checks.positive("t_min", t_min, t[-1])
-    chosen = nearest(t, np.geomspace(start, t[-1], _SLOPE_POINTS))
-    require(chosen.size, 3, "recorded times")
+    chosen = log_spaced(t, start, 11, least=3)
     replicas = spread_replicas(entropies[:, chosen], checks.generator(seed))
     require_spread(entropies[:, chosen])
     slopes, _ = np.polyfit(np.log(t[chosen]), np.log(replicas.T), 1)

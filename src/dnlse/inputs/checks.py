@@ -82,6 +82,8 @@ def array(
         numbers = np.asarray(given, dtype)
     except (TypeError, ValueError):
         raise wrong_kind from None
+    if given.dtype.kind in "mM":  # NumPy counts them in the unit of their storage
+        raise ValueError(f"{name} holds durations or dates: give numbers, in a unit of your choice")
     if not np.isfinite(numbers).all():
         raise ValueError(f"{name} must be finite, and NaN or infinity is not finite")
     return _in_standard_order(numbers, value, along)
@@ -90,7 +92,8 @@ def array(
 def _scalar(value: Any) -> Any:
     """The number inside an array with no axes, such as one entry of a data set."""
     if getattr(value, "shape", None) == () and not np.ma.is_masked(value):
-        return np.asarray(value).item()
+        single = np.asarray(value)
+        return str(single) if single.dtype.kind in "mM" else single.item()  # no bare nanoseconds
     return value
 
 

@@ -9,10 +9,9 @@ import xarray as xr
 
 from ..inference.estimates import Estimate, TooFewData, require
 from ..inference.green_kubo import measure_memory
-from ..inference.variance import final_spread
+from ..inference.variance import decay_slope, final_spread
 from ..inputs.checks import Seed
 from .common_length import cut_to_common_length
-from .onset import find_onset
 
 __all__ = ["measure_decay"]
 
@@ -25,7 +24,7 @@ class Decay:
     spreads: dict[float, Estimate]  #: D at that time
     slopes: dict[float, Estimate]  #: of ln D against ln t, over the last decade
     #: the correlation of a trajectory's mean KS rates in the first and the last third of the run.
-    #: An ensemble that is too small for `measure_memory` has no entry.
+    #: An ensemble that is too small or too uneven for `measure_memory` has no entry.
     persistence: dict[float, Estimate]
 
     @property
@@ -57,17 +56,13 @@ class Decay:
 def measure_decay(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> Decay:
     """Cut all ensembles at the length of the shortest, and measure how D ends in each.
 
-    Args:
-        ensembles: of one lattice, one at each energy, with their KS entropies.
-        seed: of the bootstrap.
+    The arguments are those of `find_onset`.
     """
-    t_max, runs = cut_to_common_length(ensembles, t_max=None)
-    slopes = find_onset(runs.values(), seed=seed).slopes
-    spreads = {}
+    t_max, runs = cut_to_common_length(ensembles)
+    spreads = {e: final_spread(run.ks_entropy, seed) for e, run in runs.items()}
+    slopes = {e: decay_slope(run.time, run.ks_entropy, seed) for e, run in runs.items()}
     persistence = {}
     for e, run in runs.items():
-        entropies = run.ks_entropy
-        spreads[e] = final_spread(entropies, seed)
         with suppress(TooFewData):
-            persistence[e] = measure_memory(entropies.time, entropies, seed).persistence
+            persistence[e] = measure_memory(run.time, run.ks_entropy, seed).persistence
     return Decay(t_max, spreads, slopes, persistence)

@@ -15,6 +15,7 @@ from ..inference.estimates import Estimate
 from ..inference.fit import fit_decay
 from ..inputs import checks
 from ..inputs.checks import Seed
+from .arguments import checked_ensemble
 
 __all__ = ["check_detector"]
 
@@ -44,6 +45,8 @@ def check_detector(
         ergodic: an ensemble of a similar system that is ergodic, of the same length.
         seed: of the fits.
     """
+    checked_ensemble(broken, "ks_entropy")
+    checked_ensemble(ergodic, "ks_entropy")
     limits = checks.array("limits", limits)
     if limits.shape != (broken.sizes["sample"],):
         raise ValueError(

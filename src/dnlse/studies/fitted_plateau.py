@@ -15,12 +15,13 @@ from ..ensembles.processes import parallel_map
 from ..inference.estimates import Misfit, TooFewData
 from ..inference.fit import DecayFit, fit_decay
 from ..inputs.checks import Seed
+from .arguments import units_of
 from .common_length import cut_to_common_length
 
 __all__ = ["NEAR_ZERO", "NEGLIGIBLE_MASS", "fit_plateaus"]
 
-#: A D∞ below this counts as zero. It is a twentieth of the largest spread of the paper's ring, and
-#: about the least that a fit near its critical energy can resolve.
+#: A D∞ below this, in units of the hopping, counts as zero. It is a twentieth of the largest spread
+#: of the paper's ring, and about the least that a fit near its critical energy can resolve.
 NEAR_ZERO = 0.05
 
 #: A posterior probability below this is negligible. It is the customary level of a test.
@@ -33,7 +34,7 @@ class Plateaus:
 
     t_max: float  #: that length
     fits: dict[float, DecayFit]  #: by ascending energy
-    near_zero: float = NEAR_ZERO  #: a D∞ below this counts as zero
+    near_zero: float = NEAR_ZERO  #: `NEAR_ZERO` in the units of the ensembles
 
     @property
     def converged(self) -> bool:
@@ -79,16 +80,13 @@ def fit_plateaus(
 ) -> Plateaus:
     """Fit D(t) = D∞ + K1·t^γ + K2·exp(−t/τ_exp) at each energy, on all cores.
 
-    Args:
-        ensembles: of one lattice and one norm density, with their KS entropies. Those that are
-            shorter than ``t_max`` are left out. Of two at one energy, the larger is used.
-        t_max: the length at which to cut them all. By default it is that of the shortest.
-        seed: of the Markov chains.
+    The arguments are those of `find_onset`, and the seed is that of the Markov chains.
     """
     t_max, runs = cut_to_common_length(ensembles, t_max)
     entropies = [run.ks_entropy for run in runs.values()]
     fits = parallel_map(partial(_fit, seed=seed), entropies)
-    return Plateaus(t_max, dict(zip(runs, fits, strict=True)))
+    rate_unit, _ = units_of(runs[min(runs)])
+    return Plateaus(t_max, dict(zip(runs, fits, strict=True)), NEAR_ZERO * rate_unit)
 
 
 def _fit(ks_entropy: xr.DataArray, seed: Seed) -> DecayFit:

@@ -29,8 +29,6 @@ __all__ = ["measure_jump"]
 MOST_ON_A_SIDE = 4
 FEWEST_ON_A_SIDE = 3
 
-BOUND_ERRORS = 2  # the bound on the height then holds with about 98 % confidence
-
 
 @dataclass(frozen=True)
 class Jump:
@@ -42,8 +40,8 @@ class Jump:
 
     @property
     def bound(self) -> float:
-        """The highest jump of D∞ that the data allow. A negative step counts as none."""
-        return math.sqrt(max(self.step.value, 0.0) + BOUND_ERRORS * self.step.error)
+        """The highest jump of D∞ allowed, at 98 % confidence. A negative step counts as none."""
+        return math.sqrt(max(self.step.value, 0.0) + 2 * self.step.error)
 
 
 def measure_jump(
@@ -51,12 +49,7 @@ def measure_jump(
 ) -> Jump:
     """Measure the step of D²(t_max) between the energies below ``at`` and those from it up.
 
-    Args:
-        ensembles: of one lattice and one norm density, with their KS entropies. At least three
-            must lie on each side of ``at``.
-        at: the energy at which the plateau is said to appear.
-        t_max: the length at which to cut them all. By default it is that of the shortest.
-        seed: of the bootstrap.
+    At least three energies must lie on each side. The other arguments are those of `find_onset`.
     """
     _, runs = cut_to_common_length(ensembles, t_max)
     below = [e for e in runs if e < at][-MOST_ON_A_SIDE:]

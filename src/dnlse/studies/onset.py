@@ -20,8 +20,6 @@ __all__ = ["ONSET_SLOPE", "find_onset"]
 
 #: The slope of ln D against ln t that defines the onset: halfway from −½ to 0.
 ONSET_SLOPE = -0.25
-# A slope this many standard errors below that is steeper than it with 98 % confidence.
-CLEAR_ERRORS = 2
 
 
 @dataclass(frozen=True)
@@ -47,10 +45,8 @@ class Onset:
 
     @property
     def lower_bound(self) -> float | None:
-        """The highest energy at which D clearly still falls, if there is one."""
-        still_falling = [
-            e for e, slope in self.slopes.items() if slope.sigmas_from(ONSET_SLOPE) < -CLEAR_ERRORS
-        ]
+        """The highest energy at which the slope is two errors below −¼, if there is one."""
+        still_falling = [e for e, x in self.slopes.items() if x.sigmas_from(ONSET_SLOPE) < -2]
         return max(still_falling, default=None)
 
 
@@ -60,7 +56,7 @@ def find_onset(
     """Measure the final slope of ln D at each energy, and find where it passes −¼.
 
     Args:
-        ensembles: of one lattice and one norm density, with their KS entropies. Those that are
+        ensembles: a list, of one lattice and one norm density, with KS entropies. Those that are
             shorter than ``t_max`` are left out. Of two at one energy, the larger is used.
         t_max: the length at which to cut them all. By default it is that of the shortest.
         seed: of the bootstrap.

@@ -16,13 +16,12 @@ from ..inference.green_kubo import Memory, measure_memory
 from ..inference.records import MIN_EVEN_RECORDS, even_records
 from ..inference.variance import decay_slope
 from ..inputs.checks import Seed
+from .arguments import checked_ensemble, units_of
 
 __all__ = ["bound_plateau"]
 
 # After this many of its decay times, the paper's exponential term is down to 2 % of its start.
 DECAY_TIMES_TO_WAIT = 4
-# The final slope is taken over at least this factor in time.
-SHORTEST_SPAN = 3
 
 
 @dataclass(frozen=True)
@@ -45,12 +44,9 @@ class PlateauBound:
 def bound_plateau(ensemble: xr.Dataset, seed: Seed = 0) -> PlateauBound:
     """Bound D∞ from above, with no fitted law, and again with the run cut ever shorter.
 
-    Args:
-        ensemble: with its KS entropies.
-        seed: of the bootstrap.
+    The ensemble needs KS entropies at evenly spaced times. The seed is that of the bootstrap.
     """
-    if "ks_entropy" not in ensemble:
-        raise ValueError("the bound needs KS entropies, and this run has no tangent vectors")
+    rate_unit, _ = units_of(checked_ensemble(ensemble, "ks_entropy", "e"))
     t_max = float(ensemble.time[-1])
     memory = measure_memory(ensemble.time, ensemble.ks_entropy, seed)
 
@@ -59,8 +55,8 @@ def bound_plateau(ensemble: xr.Dataset, seed: Seed = 0) -> PlateauBound:
         cut = ensemble.sel(time=slice(length))
         bounds[length] = measure_memory(cut.time, cut.ks_entropy, seed).plateau_bound
 
-    slope_start = DECAY_TIMES_TO_WAIT * paper.TAU_EXP
-    if t_max < SHORTEST_SPAN * slope_start:
+    slope_start = DECAY_TIMES_TO_WAIT * paper.TAU_EXP / rate_unit
+    if t_max < 3 * slope_start:  # too short a span for a slope
         slope_start = t_max / 10
     slope = decay_slope(ensemble.time, ensemble.ks_entropy, seed, t_min=slope_start)
     return PlateauBound(float(ensemble.e), t_max, bounds, memory, slope, slope_start)

@@ -12,26 +12,31 @@ from .. import paper
 from ..inference.estimates import Estimate, TooFewData
 from ..inference.variance import final_spread
 from ..inputs.checks import Seed
-from .common_length import cut_to_common_length
-from .scaling import INTERPRETATIONS, shared_records
+from .arguments import units_of
+from .common_length import at_shared_times, cut_to_common_length
+from .scaling import INTERPRETATIONS
 
 __all__ = ["compare_printed_law"]
 
 
 @dataclass(frozen=True)
 class PrintedLawComparison:
-    """Our D at the three times of the paper's Figure 4, to be set beside its law."""
+    """Our D at the three times of the paper's Figure 4, to be set beside its law.
+
+    The law is converted to the units of the ensembles, so every e, t and D here is in those.
+    """
 
     spreads: dict[float, dict[float, Estimate]]  #: by time, and then by energy
+    _rate_unit: float = 1.0
+    _energy_unit: float = 1.0
 
-    @staticmethod
-    def law(e: Any, t: Any, power: int = 1, base: float = math.e) -> Any:
+    def law(self, e: Any, t: Any, power: int = 1, base: float = math.e) -> Any:
         """The paper's D, if its exp(b + c·e) is D to this power, and its log has this base."""
         constants = paper.CONSTANTS
-        log_t = np.log(t) / np.log(base)
+        log_t = np.log(t * self._rate_unit) / np.log(base)
         c = constants["c0"] + constants["C"] * log_t
         b = constants["b0"] - constants["B"] * log_t
-        return np.exp((b + c * e) / power)
+        return self._rate_unit * np.exp((b + c * e / self._energy_unit) / power)
 
     def ratio(self, e: float, t: float, power: int = 1, base: float = math.e) -> Estimate:
         """The law over our D."""
@@ -51,7 +56,8 @@ class PrintedLawComparison:
 
     def rounding(self, e: float) -> float:
         """The most that the rounding of the four constants can move ln(law), up to this energy."""
-        return paper.ROUNDING * (1 + abs(e)) * (1 + math.log(max(self.spreads)))
+        log_t = math.log(max(self.spreads) * self._rate_unit)
+        return paper.ROUNDING * (1 + abs(e) / self._energy_unit) * (1 + abs(log_t))
 
 
 def _logarithm(x: Estimate) -> Estimate:
@@ -61,12 +67,12 @@ def _logarithm(x: Estimate) -> Estimate:
 def compare_printed_law(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> PrintedLawComparison:
     """Measure D at the paper's three times, scaled so that the last ends the shortest run.
 
-    Args:
-        ensembles: of one lattice, one at each energy, with their KS entropies.
-        seed: of the bootstrap.
+    The arguments are those of `find_onset`.
     """
-    _, runs = cut_to_common_length(ensembles, t_max=None)
-    shared = shared_records(runs.values())
+    _, runs = cut_to_common_length(ensembles)
+    runs = at_shared_times(runs)
+    coldest = runs[min(runs)]
+    shared = coldest.time.values
     wanted = np.array(paper.TIMES) * shared[-1] / paper.T_MAX
     times = sorted({float(shared[np.abs(shared - t).argmin()]) for t in wanted})
 
@@ -74,4 +80,4 @@ def compare_printed_law(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> Prin
         t: {e: final_spread(run.ks_entropy.sel(time=[t]), seed) for e, run in runs.items()}
         for t in times
     }
-    return PrintedLawComparison(spreads)
+    return PrintedLawComparison(spreads, *units_of(coldest))

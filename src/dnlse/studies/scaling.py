@@ -8,23 +8,21 @@ that land nearest its numbers would prove nothing, so this study makes every one
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import reduce
 from itertools import product
 from typing import NamedTuple
 
-import numpy as np
 import xarray as xr
 
 from .. import paper
-from ..inference.estimates import Estimate, Misfit, TooFewData
-from ..inference.records import nearest
+from ..inference.estimates import Estimate, Misfit, TooFewData, require, scaled
+from ..inference.records import log_spaced
 from ..inference.scaling_law import ScalingLaw, fit_scaling
 from ..inputs.checks import Floats, Seed
-from .common_length import cut_to_common_length
+from .arguments import checked_ensembles
+from .common_length import at_shared_times, cut_to_common_length, shared_times
 
 __all__ = ["common_times", "survey_scaling"]
 
-_N_TIMES = 14  # over the paper's two decades; closer times would be too correlated to add anything
 _MIN_ENERGIES = 3  # for a straight line that can fail
 
 
@@ -57,7 +55,7 @@ class Choice(NamedTuple):
 class ScalingSurvey:
     """The paper's fit under every choice."""
 
-    fits: dict[Choice, ScalingLaw]  #: with natural logarithms of time
+    fits: dict[Choice, ScalingLaw]  #: in the ensembles' own units, with natural logarithms of time
 
     def up_to(self, end: float) -> "ScalingSurvey":
         """The fits whose window ends at this energy, or before it."""
@@ -73,16 +71,12 @@ class ScalingSurvey:
             # C·ln t is (C·ln 10)·log₁₀ t. No other constant multiplies a logarithm but B.
             unit = math.log(base) if name in ("B", "C") else 1.0
             natural = [fit.constants[name] for key, fit in self.fits.items() if key.power == power]
-            found[label] = [Estimate(unit * each.value, unit * each.error) for each in natural]
+            found[label] = [scaled(each, unit) for each in natural]
         return found
 
     def exponents(self, e: float) -> list[Estimate]:
         """The exponent of D on each fitted line, at e. The variance has twice that exponent."""
-        found = []
-        for choice, fit in self.fits.items():
-            exponent = fit.exponent(e)
-            found.append(Estimate(exponent.value / choice.power, exponent.error / choice.power))
-        return found
+        return [scaled(fit.exponent(e), 1 / choice.power) for choice, fit in self.fits.items()]
 
     def literal_fits(self) -> dict[tuple[float, float], ScalingLaw]:
         """The fit to the logarithm of the spread, by the start and the end of its window."""
@@ -100,22 +94,15 @@ class ScalingSurvey:
         ]
 
 
-def shared_records(ensembles: Iterable[xr.Dataset]) -> Floats:
-    """The times at which every ensemble has a record."""
-    times = [run.time.values for run in ensembles]
-    if not times:
-        raise TooFewData("it needs at least one ensemble")
-    return reduce(np.intersect1d, times)
-
-
 def common_times(ensembles: Iterable[xr.Dataset]) -> Floats:
     """Log-spaced times that all ensembles have recorded, over the range of the paper's Figure 4.
 
     For runs of another length than the paper's, the range is scaled to end with the shortest.
     """
-    shared = shared_records(ensembles)
+    shared = shared_times(checked_ensembles(ensembles))
+    require(shared.size, 1, "time that all energies have recorded")
     first = shared[-1] * paper.TIMES[0] / paper.T_MAX
-    return shared[nearest(shared, np.geomspace(first, shared[-1], _N_TIMES))]
+    return shared[log_spaced(shared, first, 14)]  # more would be too correlated to add anything
 
 
 def survey_scaling(
@@ -129,7 +116,8 @@ def survey_scaling(
         ends: the highest. A window with fewer than three of the ensembles is left out.
         seed: of the bootstrap.
     """
-    _, runs = cut_to_common_length(ensembles, t_max=None)
+    _, runs = cut_to_common_length(ensembles)
+    runs = at_shared_times(runs)
     times = common_times(runs.values())
     entropies = {e: run.ks_entropy.sel(time=times) for e, run in runs.items()}
     fits = {}
