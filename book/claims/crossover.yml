@@ -1,5 +1,11 @@
 # This chapter's rows of the scorecard. src/dnlse/scorecard/claims.py explains the fields.
 main:
+  stable_breathers:
+    says: Above $e^*$ ergodicity is broken, because stable breathers keep orbits apart
+    printed: argued, with no number
+    measure: the fraction of orbits whose breather stays in place, in the longest runs above $e^*$
+    figure: fig-position
+    rule: crossover.BreathersStay
   tau_delta:
     says: The relaxation time diverges at $e^*$, so that above it $D$ stops falling
     printed: a slope of 0
@@ -7,10 +13,10 @@ main:
     figure: fig-longest
     rule: crossover.StopsFalling
   sharp_transition:
-    says: Above $e^*$ ergodicity is broken, and an orbit keeps its own KS entropy for ever
+    says: Above $e^*$ an orbit keeps its own KS entropy for ever
     printed: a lasting correlation
     measure: the correlation of early and late KS rates, in the longest run above $e^*$
-    figure: fig-bound
+    figure: fig-longest
     rule: crossover.Remembers
 
 supporting:
@@ -23,6 +29,12 @@ supporting:
     given: {level: 0.5}
 
 ours:
+  plateau_falls:
+    says: The fitted plateau falls when the same orbits are followed ten times longer
+    measure: the mean of $D_\infty$ at $t = 10^6$ minus that at $10^5$, over three energies above $e^*$
+    figure: fig-longest
+    rule: findings.Effect
+    given: {side: below}
   onset_time:
     says: The onset moves to higher energy as the run grows longer
     measure: the onset at the longest time that brackets it, minus that at the paper's longest time
@@ -36,18 +48,18 @@ ours:
     rule: findings.Effect
     given: {side: below}
   forecast:
-    says: The paper's law, carried a decade ahead, overestimates $D$
+    says: Extrapolated to a run ten times longer, the decay law overestimates $D$
     measure: the mean of $\ln(\text{forecast} / \text{measured } D)$ over the long runs
     figure: fig-longest
     rule: findings.Effect
     given: {side: above}
   predicted_size:
-    says: A simpler law, from the mean height of the tallest peak, predicts the onset on 400 sites
+    says: An earlier law of ours predicts the onset on 400 sites (a miss, until we changed its estimator on the same data)
     measure: the registered prediction
     figure: fig-onset
     rule: findings.Prediction
   predicted_time:
-    says: That simpler law predicts the final slope of $\ln D$ at $e = 3.5$ and $t = 10^6$
+    says: That earlier law predicts the final slope of $\ln D$ at $e = 3.5$ and $t = 10^6$
     measure: the registered prediction
     figure: fig-onset
     rule: findings.Prediction

@@ -4,8 +4,9 @@ from functools import cache
 
 import pytest
 
+from dnlse import Estimate, position_time
 from dnlse.scorecard.claims import judge
-from dnlse.scorecard.verdicts import REPRODUCED, UNDECIDED
+from dnlse.scorecard.verdicts import DIFFERS, REPRODUCED, UNDECIDED
 from dnlse.studies.plateau_bound import bound_plateau
 from tests.real_data import archived, longest_run, with_plateau
 
@@ -44,3 +45,12 @@ def test_a_run_that_has_forgotten_gives_its_bound():
     run = study(0, 0)
     reason = judge("sharp_transition", run.memory.persistence, run).reason
     assert f"under {run.bound:.2f}" in reason
+
+
+@pytest.mark.parametrize("n_pinned, verdict", [(0, DIFFERS), (32, UNDECIDED), (60, REPRODUCED)])
+def test_the_verdict_on_stable_breathers_follows_the_pinned_fraction(n_pinned, verdict):
+    run = longest_run(3)
+    planted = run.assign(peak_site=run.peak_site.where(run.sample >= n_pinned, 7))
+    time = position_time(planted, allow_unresolved=True)
+    fraction = Estimate(time.n_pinned / run.sizes["sample"], 0.06)
+    assert judge("stable_breathers", fraction, {3: time}).verdict == verdict

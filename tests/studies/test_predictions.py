@@ -24,6 +24,11 @@ def test_the_registered_numbers_are_never_edited():
         (160, "spread"): Estimate(0.333, 0.030),
         (160, "slope"): Estimate(-0.220, 0.023),
     }
+    position = check_predictions("position", []).values()
+    assert [(row.n_sites, row.predicted, row.naive) for row in position] == [
+        (36, Estimate(82000, 34000), 53000),
+        (300, Estimate(3000, 1150), 4900),
+    ]
 
 
 def test_only_the_run_that_a_prediction_names_tests_it():

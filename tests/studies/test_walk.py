@@ -2,9 +2,19 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
-from dnlse import AccuracyWarning, Lattice, decay_slope, fit_walk, relaxation_time, spread
-from dnlse.studies.mobility import Reservoir, mobility_points
+from dnlse import (
+    AccuracyWarning,
+    Lattice,
+    decay_slope,
+    fit_walk,
+    position_time,
+    relaxation_time,
+    sample_microcanonical,
+    spread,
+)
+from dnlse.studies.mobility import Reservoir, _hop_ratio, mobility_points
 from tests.real_data import archived, archived_folder, cut, longest_run
 
 RING = Lattice(100)
@@ -63,6 +73,51 @@ def test_it_gives_the_relaxation_time_of_a_size_that_it_never_saw(walk, e):
     assert predicted.error > 0.7 * walk.scatter * predicted.value  # the model's own error
 
 
+@pytest.mark.parametrize("e", [3, 3.5])
+def test_it_gives_the_position_time_of_a_size_that_it_never_saw(walk, e):
+    measured = position_time(orbits(50)[e], allow_unresolved=True)
+    assert 0.4 < walk.position_time(Lattice(50), e).value / measured.value < 2.5
+
+
+def test_with_no_rival_the_position_time_is_that_of_a_random_walk_on_the_ring(walk):
+    ring = Lattice(24)
+    heights = ring.density(sample_microcanonical(ring, 14, size=2000, thin=10).states).max(axis=1)
+    diffusion = walk.hop_ratio * walk.mobility(ring, 14, heights).mean()
+    with pytest.warns(AccuracyWarning) as caught:
+        predicted = walk.position_time(ring, 14)
+    assert any("no rival" in str(warning.message) for warning in caught)
+    # The mean mobility rests on the few lowest peaks, so two samples agree only roughly.
+    assert abs(np.log(predicted.value * 4 * np.pi**2 * diffusion / 24**2)) < 2
+
+
+def test_the_hop_ratio_is_that_of_a_known_random_walk_despite_flickers():
+    rng = np.random.default_rng(0)
+    times = 5000.0 * np.arange(1, 401)
+    hops = rng.choice([-1, 0, 1], (100, times.size), p=[0.05, 0.9, 0.05])
+    diffusion = 0.1 / (2 * 5000)
+    sites = (hops.cumsum(axis=1) + 50 * (rng.random(hops.shape) < 0.01)) % 100
+    records = {"peak_site": sites, "peak_density": np.full(sites.shape, 10.0)}
+    variables = {name: (("sample", "time"), values) for name, values in records.items()}
+    run = xr.Dataset(variables, {"time": times}, {"n_sites": 100, "h": 1, "g": 2, "a": 1, "e": 3})
+    constant_mobility = np.array([np.log(2 * diffusion), 0, 0])
+    assert _hop_ratio([run], constant_mobility) == pytest.approx(0.5, rel=0.1)
+
+
+@pytest.mark.parametrize("h, a", [(1, 2), (5, 1), (0.3, 0.7)])
+def test_it_gives_the_same_answers_in_other_units(walk, h, a):
+    ring = Lattice(50, h, g=2 * h / a)
+    e = 3 * h * a
+    for time in (walk.relaxation_time, walk.position_time):
+        assert time(ring, e, a).value * h == pytest.approx(time(Lattice(50), 3).value)
+    usual_mobility = walk.mobility(Lattice(50), 3, 8.0)
+    assert walk.mobility(ring, e, 8 * a, a) == pytest.approx(h * a**2 * usual_mobility)
+
+    short = archived(50, t_max=1800, energies=[3])[3]
+    rescaled = short.assign(ks_entropy=h * short.ks_entropy, peak_density=a * short.peak_density)
+    rescaled = rescaled.assign_coords(time=short.time / h).assign_attrs(h=h, g=ring.g, a=a, e=e)
+    assert walk.forecast(rescaled, 1e4 / h)[0] == pytest.approx(h * walk.forecast(short, 1e4)[0])
+
+
 def test_a_hundredth_of_the_longest_run_forecasts_its_end(walk):
     run = longest_run(3)
     short = cut(run, run.t_max / 100)
@@ -109,10 +164,10 @@ def test_it_warns_outside_the_measured_heights(walk, e, cause):
 @pytest.mark.parametrize(
     "lattice, a, cause",
     [
-        (Lattice(100, g=1), 1, "uniform rings with h = 1, g = 2"),
-        (Lattice(100, h=2), 1, "uniform rings with h = 1, g = 2"),
+        (Lattice(100, g=1), 1, "has another g·a"),
+        (Lattice(100, h=2), 1, "has another g·a"),
         (Lattice(100, boundary="open"), 1, "uniform rings"),
-        (RING, 1.5, "not at a = 1.5"),
+        (RING, 1.5, "a = 1.5 has another"),
     ],
 )
 def test_it_refuses_what_the_mobility_was_not_measured_for(walk, lattice, a, cause):
@@ -124,7 +179,7 @@ def test_a_forecast_refuses_what_it_cannot_use(walk):
     short = archived(t_max=1800, energies=[3])[3]
     with pytest.raises(ValueError, match="no tangent vectors"):
         walk.forecast(orbits(100)[3], [1e4])
-    with pytest.raises(ValueError, match="not at a = 2"):
+    with pytest.raises(ValueError, match="a = 2 has another"):
         walk.forecast(short.assign_attrs(a=2.0), [1e4])
     with pytest.raises(ValueError, match="times must be positive"):
         walk.forecast(short, [0])

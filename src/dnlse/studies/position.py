@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv
 
 from ..inference.autocovariance import lagged_products
@@ -27,10 +27,10 @@ from ..inputs.checks import Floats, Seed
 
 __all__: list[str] = []  # `position_time` is public as `dnlse.position_time`
 
-# An orbit counts as pinned if its breather stays within this fraction of the ring from its start.
+# An orbit counts as pinned if its tallest peak stays within this fraction of the ring from one site.
 PINNED_RANGE = 0.1
-# Its place is the commonest site in each of so many parts of the run, which a flicker cannot move.
-N_PARTS = 16
+# It must do so for half the time in each of so many parts of the run, so a flicker does not count.
+N_PARTS = 10
 CONFIDENCE = 0.95  # of the bound on the pinned fraction
 # C has levelled off if at long lags it is this many standard errors above an exponential decay.
 LEVEL_ERRORS = 4
@@ -43,13 +43,13 @@ class PositionTime(Estimate):
     resolved: bool  #: whether the records measure it, and every orbit is seen to forget
     lags: Floats  #: up to half the run
     correlation: list[Estimate]  #: C at those lags
-    n_pinned: int  #: the orbits whose breather stayed within a tenth of the ring from its start
+    n_pinned: int  #: the orbits whose breather stayed within a tenth of the ring from one site
     pinned_bound: float  #: at 95 %, on the fraction of all orbits that keep their breather for ever
 
 
-def ring_distance(x: Floats, y: Floats, n_sites: int) -> Floats:
+def ring_distance(x: Floats, y: ArrayLike, n_sites: int) -> Floats:
     """The number of bonds between two sites, the short way round."""
-    one_way = (x - y) % n_sites
+    one_way = np.subtract(x, y) % n_sites
     return np.minimum(one_way, n_sites - one_way)
 
 
@@ -64,9 +64,9 @@ def recorded_sites(ensemble: xr.Dataset) -> tuple[float, Floats]:
 
 
 def _is_pinned(sites: Floats, n_sites: int) -> bool:
-    parts = np.array_split(sites.astype(int), N_PARTS)
-    places = np.array([np.bincount(part).argmax() for part in parts])
-    return bool(ring_distance(places, places[0], n_sites).max() <= PINNED_RANGE * n_sites)
+    commonest = np.bincount(sites.astype(int)).argmax()
+    is_near = ring_distance(sites, commonest, n_sites) <= PINNED_RANGE * n_sites
+    return all(part.mean() >= 0.5 for part in np.array_split(is_near, N_PARTS))
 
 
 def _first_passage(curves: Floats) -> Floats:

@@ -8,17 +8,18 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from ..inference.bootstrap import N_RESAMPLES
+from ..inference.bootstrap import redraw
 from ..inference.estimates import Estimate, as_arrays
-from ..inference.variance import decay_slope, spread
+from ..inference.variance import decay_slope, final_spread
 from ..inputs import bundle, checks
 from ..inputs.checks import Seed
 from .onset import ONSET_SLOPE, find_onset
+from .position import position_time
 
 __all__ = ["check_predictions"]
 
 RECORD = bundle.DATA / "predictions.yml"
-QUANTITIES = ("spread", "slope", "onset")
+QUANTITIES = ("spread", "slope", "onset", "position_time")
 MIN_ENERGIES = 3  # for a straight line through the slopes
 
 
@@ -32,6 +33,7 @@ class Prediction:
     t_max: float  #: the length of the run
     predicted: Estimate  #: as registered
     measured: Estimate | None  #: None until the archive holds the test
+    naive: float | None  #: what a rule with no theory predicted, if that was registered too
 
 
 def check_predictions(
@@ -40,12 +42,12 @@ def check_predictions(
     """Read the archive's ``predictions.yml``, and measure what each entry predicts.
 
     Args:
-        theory: ``"walk"`` or ``"mean_height"``, a section of that file.
-        tests: the ensembles in the archive's folder ``tests``.
+        theory: ``"walk"``, ``"position"`` or ``"mean_height"``, a section of that file.
+        tests: the ensembles in the archive's folders ``tests`` and ``position``.
         seed: of the bootstrap.
 
     Returns:
-        Each prediction under its number of sites and ``"spread"``, ``"slope"`` or ``"onset"``.
+        Each prediction under its number of sites and the name of its quantity in that file.
     """
     runs = list(tests)
     record = yaml.safe_load(RECORD.read_text(encoding="utf-8"))
@@ -63,6 +65,7 @@ def check_predictions(
                 t_max=float(entry["t_max"]),
                 predicted=Estimate(*entry[quantity]),
                 measured=_measure(quantity, matching, seed),
+                naive=entry.get("naive"),
             )
     return predictions
 
@@ -80,8 +83,9 @@ def _measure(quantity: str, runs: list[xr.Dataset], seed: Seed) -> Estimate | No
     run = runs[0]
     if quantity == "slope":
         return decay_slope(run.time, run.ks_entropy, seed)
-    values, errors = spread(run.ks_entropy, seed)
-    return Estimate(float(values[-1]), float(errors[-1]))
+    if quantity == "position_time":
+        return position_time(run, seed)
+    return final_spread(run.ks_entropy, seed)
 
 
 def _extrapolated_onset(runs: list[xr.Dataset], seed: Seed) -> Estimate | None:
@@ -93,7 +97,6 @@ def _extrapolated_onset(runs: list[xr.Dataset], seed: Seed) -> Estimate | None:
     if len(runs) < MIN_ENERGIES:
         return None
     energies, values, errors = as_arrays(find_onset(runs, seed=seed).slopes)
-    resampled = checks.generator(seed).normal(values, errors, (N_RESAMPLES, values.size))
-    replicas = np.vstack([values, resampled])
+    replicas = redraw(values, errors, checks.generator(seed))
     rise, intercept = np.polyfit(energies, replicas.T, 1, w=1 / errors)
     return Estimate.of_replicas((ONSET_SLOPE - intercept) / rise)

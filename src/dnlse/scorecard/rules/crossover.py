@@ -1,14 +1,17 @@
 """Rules for the claims that ergodicity is broken for ever.
 
 A run of any length leaves room for a plateau that is small enough. So the claim that there is some
-plateau can be reproduced, but it never differs: the most that we can report is a bound.
+plateau can be reproduced, but it never differs: the most that we can report is a bound. The claim
+that breathers are stable can differ, since a breather that is seen to move settles its own case.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
 from ...studies.plateau_bound import PlateauBound
-from ..verdicts import NEEDS_INFINITE_TIME, REPRODUCED, UNDECIDED, Judgement, Rule
+from ...studies.position import CONFIDENCE, PositionTime
+from ..verdicts import DIFFERS, NEEDS_INFINITE_TIME, REPRODUCED, UNDECIDED, Judgement, Rule
 from .general import DECISIVE_ERRORS
 
 # D counts as level if its slope is decisively above this. An ergodic ensemble passes for level
@@ -69,3 +72,30 @@ class Remembers(Rule):
             return Judgement(REPRODUCED, "The correlation lasts, and $D$ is level.")
         reason = "The rates are correlated, but $D$ is not level yet."
         return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
+
+
+@dataclass(frozen=True)
+class BreathersStay(Rule):
+    """Our number is the fraction of pinned orbits. The evidence is the longest run at each energy.
+
+    The paper speaks of typical orbits, so the claim stands or falls with half of them.
+    """
+
+    evidence_types = (Mapping,)
+
+    def describe(self) -> str:
+        return (
+            f"Differs if at each energy the {CONFIDENCE:.0%} bound on the fraction of orbits that "
+            "keep their breather is under a half. Reproduced if over half of all the orbits keep "
+            f"it, by {DECISIVE_ERRORS} standard errors. We wrote this rule after seeing the "
+            "breather move at $e = 3$, and before the longer runs at higher energies had ended."
+        )
+
+    def judge(self, ours: Estimate, by_energy: Mapping[float, PositionTime]) -> Judgement:
+        bounds = ", ".join(f"{x.pinned_bound:.0%} at $e = {e:g}$" for e, x in by_energy.items())
+        found = f"The fraction of orbits that keep their breather for ever is under {bounds}."
+        if max(time.pinned_bound for time in by_energy.values()) < 0.5:
+            return Judgement(DIFFERS, f"{found} The verdict is for these energies alone.")
+        if ours.sigmas_from(0.5) > DECISIVE_ERRORS:
+            return Judgement(REPRODUCED, "Most breathers stay in place for as long as we watch.")
+        return Judgement(UNDECIDED, f"{found} Longer runs may lower that.", NEEDS_INFINITE_TIME)
