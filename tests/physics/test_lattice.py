@@ -1,9 +1,12 @@
 """The lattice's energies and gradients, against formulas and finite differences."""
 
+from dataclasses import make_dataclass
+
 import numpy as np
 import pytest
 
 from dnlse import Lattice
+from dnlse.physics.lattice import digest, is_homogeneous, is_uniform_ring
 
 # A central difference with this step is right to about 1e-9.
 DIFFERENCE_STEP = 1e-6
@@ -98,3 +101,28 @@ def test_lattices_are_equal_if_their_numbers_are():
     assert hash(spelt_out) == hash(Lattice(3))
     assert Lattice(3, h=[1, 1, 0]) != Lattice(3)
     assert Lattice(3, potential=[0, 0, 1e-12]) != Lattice(3)
+
+
+def with_field(default):
+    """The lattice of a model with one more term."""
+    field = ("quintic", object, default)
+    return make_dataclass("Changed", [field], bases=(Lattice,), frozen=True, eq=False)
+
+
+def test_a_new_field_that_is_zero_keeps_the_digest_of_released_files():
+    options = {"n_sites": 3, "h": [1, 2], "potential": [0, 0.5, 0], "boundary": "open"}
+    assert digest(Lattice(**options)) == "26bf9433de90a7ba"
+    assert with_field(0.0)(**options) == Lattice(**options)
+    assert is_uniform_ring(with_field(0.0)(3))
+
+
+@pytest.mark.parametrize(
+    "default, value", [(0.0, 0.1), (0.0, np.array([0, 0, 0.1])), (0.1, 0.1), (1.0, 0.0), ("", "x")]
+)
+def test_a_new_field_sets_a_lattice_apart(default, value):
+    changed = with_field(default)(3, quintic=value)
+    assert changed == with_field(default)(3, quintic=value)
+    assert changed != with_field(default)(3, quintic=0.2)
+    assert changed != Lattice(3)
+    assert not is_homogeneous(changed)
+    assert not is_uniform_ring(changed)

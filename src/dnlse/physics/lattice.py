@@ -1,7 +1,7 @@
 """The discrete nonlinear Schrödinger lattice: conserved quantities, gradients and observables."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -164,15 +164,33 @@ def coefficients(lattice: Lattice) -> Floats:
     return lattice._coefficients
 
 
+def _further_terms(lattice: Lattice) -> dict[str, Any]:
+    """The fields that a changed model has added, unless they are zero and zero by default.
+
+    Nothing here knows what they mean, so they set a lattice apart and rule out its symmetries.
+    """
+    further = {}
+    for field in fields(lattice):
+        if field.name in ("n_sites", "h", "g", "potential", "boundary"):
+            continue
+        value = np.asarray(getattr(lattice, field.name))
+        if field.default or np.count_nonzero(value):
+            further[field.name] = value.tolist()
+    return further
+
+
 def digest(lattice: Lattice) -> str:
-    """Sixteen characters that tell a lattice from every other."""
+    """Sixteen characters that tell a lattice from every other. File names hold them."""
     content = coefficients(lattice).astype("<f8").tobytes() + lattice.boundary.encode()
+    for term in _further_terms(lattice).items():
+        content += repr(term).encode()
     return hashlib.sha256(content).hexdigest()[:16]
 
 
 def is_homogeneous(lattice: Lattice) -> bool:
     """Whether all sites are alike, so that all translations and reflections are symmetries."""
-    return lattice.boundary == "periodic" and not np.ptp(coefficients(lattice), axis=1).any()
+    is_even = not np.ptp(coefficients(lattice), axis=1).any()
+    return is_even and lattice.boundary == "periodic" and not _further_terms(lattice)
 
 
 def is_uniform_ring(lattice: Lattice) -> bool:
