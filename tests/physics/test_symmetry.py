@@ -31,17 +31,24 @@ def test_an_orbit_that_symmetry_holds_in_a_subspace_warns(follow):
         follow(Lattice(64), np.ones(64), 300)
 
 
-def largest_exponent(psi):
-    return lyapunov_spectrum(Lattice(psi.size), psi, t_max=3000, n_exponents=1).exponents[0]
+def has_symmetric_density(psi):
+    """By trying every translation and reflection of the ring."""
+    density = np.abs(psi) ** 2
+    translations = [np.roll(density, shift) for shift in range(1, psi.size)]
+    reflections = [np.roll(density[::-1], shift) for shift in range(psi.size)]
+    return any(np.allclose(image, density, atol=1e-3) for image in translations + reflections)
 
 
 @pytest.mark.parametrize("n_sites", [12, 33, 50, 64])
-def test_the_flat_state_either_warns_or_gives_the_typical_exponent(n_sites, recwarn):
+def test_the_flat_state_warns_exactly_if_it_stays_symmetric(n_sites, recwarn):
     """Whether rounding errors break the flat state's symmetry depends on the number of sites."""
-    flat = np.ones(n_sites)
-    noise = 1e-12 * np.random.default_rng(0).standard_normal(n_sites)
-    typical = largest_exponent(flat + noise)
-    assert not recwarn
+    final = evolve(Lattice(n_sites), np.ones(n_sites), 1000).states[-1]
+    has_warned = any("symmetric subspace" in str(warning.message) for warning in recwarn)
+    assert has_warned == has_symmetric_density(final)
 
-    from_flat = largest_exponent(flat)
-    assert recwarn or from_flat == pytest.approx(typical, rel=0.15)
+
+def test_the_noise_that_the_warning_advises_frees_the_orbit(recwarn):
+    noise = 1e-12 * np.random.default_rng(0).standard_normal(64)
+    final = evolve(Lattice(64), 1 + noise, 1000).states[-1]
+    assert not has_symmetric_density(final)
+    assert not recwarn

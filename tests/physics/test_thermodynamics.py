@@ -60,6 +60,24 @@ def test_a_corresponding_energy_keeps_its_place_between_the_two_lines():
     assert hot < theory.corresponding_energy(lattice, a, 1e6) < highest
 
 
+@pytest.mark.parametrize("h, a", [(1e-13, 1), (0.5, 1), (5, 0.3), (3, 1e-13), (7e12, 1e9)])
+def test_nothing_depends_on_the_units(h, a):
+    """Lattices with the same g·a/h are one system, in which e has the unit h·a."""
+    papers = Lattice(20)
+    scaled = Lattice(20, h, 2 * h / a)
+    unit = h * a
+    assert np.divide(energy_range(scaled, a), unit) == pytest.approx(energy_range(papers), rel=1e-9)
+
+    state = equation_of_state(scaled, unit, a)
+    assert state.temperature / unit == pytest.approx(3.21736, abs=1e-5)
+    assert state.mu / h == pytest.approx(-0.64289, abs=1e-5)
+
+    for e in (-1, 2.6125, 2.77, 1e6):
+        expected = theory.corresponding_energy(papers, 1, e)
+        carried = theory.corresponding_energy(scaled, a, e)
+        assert carried / unit == pytest.approx(expected, rel=1e-13)
+
+
 def test_the_equation_of_state_inverts_the_transfer_integral():
     state = theory.transfer_integral(Lattice(10), 1.5, 0.2)
     found = equation_of_state(Lattice(10), state.e, state.a)

@@ -15,20 +15,6 @@ from ..inputs import checks
 from ..inputs.checks import Floats
 from .lattice import Lattice, States, coefficients, is_homogeneous, is_uniform_ring, scales
 
-# Where sites differ, the search starts from so many peaks, and from as many linear modes.
-_CANDIDATES = 8
-# Decay lengths of a trial peak, in sites: one that is almost a single site, and a soliton.
-_NARROW_PEAK = 0.3
-_BROAD_PEAK = 3.0
-# Added to a linear mode, so that the search can also grow on sites that the mode does not reach.
-_MODE_BACKGROUND = 1e-3
-# Search down to rounding error, since `reachable` accepts energies very close to the extremes.
-_SEARCH_OPTIONS = {"ftol": 1e-15, "gtol": 1e-12, "maxiter": 5000}
-# At either end of the range the manifold shrinks to one orbit. Keep this relative distance from it.
-_END_MARGIN = 1e-10
-# An energy this far inside the range of the trial states is clear of that margin, with no search.
-_TRIAL_MARGIN = 1e-6
-
 
 def _peak(n_sites: int, centre: int, width: float) -> Floats:
     """The amplitudes exp(−|j − centre| / width)."""
@@ -61,12 +47,13 @@ def _trial_shapes(lattice: Lattice, norm: float, sign: int) -> list[Floats]:
     """Guesses at ``|ψ|`` in the extreme state: peaks, a flat wave, and linear modes."""
     n_sites = lattice.n_sites
     if is_homogeneous(lattice):
-        widths = (_NARROW_PEAK, _BROAD_PEAK, n_sites)
+        widths = (0.3, 3.0, n_sites)  # almost a single site, a soliton, and almost flat
         return [_peak(n_sites, n_sites // 2, width) for width in widths]
-    count = min(n_sites, _CANDIDATES)
+    count = min(n_sites, 8)
     sites = _best_sites_for_a_peak(lattice, norm, sign, count)
-    peaks = [_peak(n_sites, site, _NARROW_PEAK) for site in sites]
-    modes = _best_linear_modes(lattice, sign, count) + _MODE_BACKGROUND
+    peaks = [_peak(n_sites, site, width=0.3) for site in sites]
+    # With a background, the search can also grow on sites that a mode does not reach.
+    modes = _best_linear_modes(lattice, sign, count) + 1e-3
     return [np.ones(n_sites), *peaks, *modes]
 
 
@@ -127,7 +114,9 @@ def _local_extremes(lattice: Lattice, a: float, sign: int) -> States:
 
     def climb(psi: States) -> OptimizeResult:
         x = psi.view(np.float64)
-        return minimize(cost_and_gradient, x, jac=True, method="L-BFGS-B", options=_SEARCH_OPTIONS)
+        # Down to rounding error, since `reachable` accepts energies very close to the extremes.
+        options = {"ftol": 1e-15, "gtol": 1e-12, "maxiter": 5000}
+        return minimize(cost_and_gradient, x, jac=True, method="L-BFGS-B", options=options)
 
     with threadpool_limits(1):  # on vectors this short, more BLAS threads only cost time
         results = [climb(psi) for psi in _trial_states(lattice, norm, sign)]
@@ -176,10 +165,10 @@ def reachable(lattice: Lattice, e: float, a: float) -> float:
     e = checks.finite("e", e)
     a = checks.positive("a", a)
     # The states of one norm are connected, so every energy between those of two states occurs.
-    if _is_inside(e, *_trial_range(lattice, a), _TRIAL_MARGIN):
+    if _is_inside(e, *_trial_range(lattice, a), relative_margin=1e-6):
         return e
     low, high = energy_range(lattice, a)
-    if _is_inside(e, low, high, _END_MARGIN):
+    if _is_inside(e, low, high, relative_margin=1e-10):  # at either end, only one orbit is left
         return e
     which = f"h = {lattice.h:g}, g = {lattice.g:g}" if is_uniform_ring(lattice) else "this lattice"
     raise ValueError(

@@ -5,18 +5,14 @@ from numpy.typing import NDArray
 
 from .lattice import Lattice, States, coefficients
 
-_TRANSLATION = 1
-_REFLECTION = -1
-_ROUNDING = 1e-14  # coefficients that differ by less than this fraction count as equal
-
 
 def _keeps_lattice(lattice: Lattice, images: NDArray[np.int64], direction: int) -> bool:
     """Whether h, g and V are the same after each site j is sent to ``images[j]``."""
     h, g, potential = coefficients(lattice)
     # Bond j joins the sites j and j + 1. A reflection sends them to images[j] and images[j] − 1.
-    bond_images = images if direction == _TRANSLATION else images - 1
+    bond_images = images if direction == 1 else images - 1
     moved = [h[bond_images], g[images], potential[images]]
-    return np.allclose(moved, [h, g, potential], rtol=_ROUNDING, atol=0)
+    return np.allclose(moved, [h, g, potential], rtol=1e-14, atol=0)
 
 
 def is_symmetric(lattice: Lattice, psi: States, tolerance: float) -> bool:
@@ -30,7 +26,7 @@ def is_symmetric(lattice: Lattice, psi: States, tolerance: float) -> bool:
     allowed = tolerance * psi.size * moduli.max()
     # A symmetry must send the tallest site to one that is as tall, which leaves few to try.
     for target in np.flatnonzero(moduli >= moduli[tallest] - allowed):
-        for direction in (_TRANSLATION, _REFLECTION):
+        for direction in (1, -1):  # a translation, and a reflection
             images = (target + direction * (sites - tallest)) % psi.size
             if np.array_equal(images, sites):
                 continue  # the identity

@@ -1,7 +1,7 @@
 """Equilibrium of the infinite uniform lattice."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -12,25 +12,10 @@ from scipy.special import i0e, i1e
 from ..inputs import checks
 from ..inputs.checks import Floats
 from .extremes import energy_range
-from .lattice import Lattice, is_uniform_ring
+from .lattice import Lattice, energy_unit, is_uniform_ring
 
 # With 80 nodes the transfer integral satisfies equipartition to seven digits.
 _NODES, _WEIGHTS = leggauss(80)
-# The quadrature leaves out densities whose weight is below exp(−45) of the largest: under rounding.
-_NEGLIGIBLE_LOG_WEIGHT = 45
-
-# The Gibbs phase at the paper's h = 1, g = 2, a = 1 runs from e = −1 to e = 2.
-_STANDARD_GROUND_STATE = -1
-_STANDARD_GIBBS_WIDTH = 3
-# The sampler mixes slowly at the very ends of the reachable range, so we stay this fraction inside.
-_RANGE_MARGIN = 0.02
-
-# The temperatures that `equation_of_state` searches, in units of the width in e of the Gibbs phase.
-_LOWEST_TEMPERATURE = 2e-5
-_HIGHEST_TEMPERATURE = 1e6
-# Those temperatures reach every e but these fractions of that width, at its cold and its hot end.
-_COLD_MARGIN = 1e-4
-_HOT_MARGIN = 1e-5
 
 
 def ground_state_energy(lattice: Lattice, a: float = 1.0) -> float:
@@ -47,18 +32,26 @@ def corresponding_energy(lattice: Lattice, a: float, e: float) -> float:
     """Carry an energy from the paper's h = 1, g = 2, a = 1 to other parameters.
 
     It keeps its place relative to the lines T = 0 and T = ∞, and stays inside the reachable range.
-    It is rounded to four figures of the distance between those lines, so that it prints well.
+    It is found in the units |h| = a = 1, so lattices with the same g·a/h get the same physical
+    energy. There it is rounded to four figures of the distance between the lines, to print well.
     """
-    cold = ground_state_energy(lattice, a)
-    hot = infinite_temperature_energy(lattice, a)
-    place = (e - _STANDARD_GROUND_STATE) / _STANDARD_GIBBS_WIDTH
+    unit = energy_unit(lattice, a)
+    reduced = replace(lattice, h=np.sign(lattice.h), g=_tidied(lattice.g * a**2 / unit))
+    cold = ground_state_energy(reduced)
+    hot = infinite_temperature_energy(reduced)
+    place = (e + 1) / 3  # the paper's two lines are at e = −1 and e = 2
     carried = cold + place * (hot - cold)
 
-    lowest, highest = energy_range(lattice, a)
-    margin = _RANGE_MARGIN * (min(highest, hot) - lowest)
+    lowest, highest = energy_range(reduced)
+    margin = 0.02 * (min(highest, hot) - lowest)  # the sampler mixes slowly at the very ends
     inside = min(max(carried, lowest + margin), highest - margin)
     decimals = 3 - math.floor(math.log10(hot - cold))
-    return round(inside, decimals)
+    return _tidied(unit * round(inside, decimals))
+
+
+def _tidied(number: float) -> float:
+    """The number without the rounding error of a change of units."""
+    return float(f"{number:.14g}")
 
 
 @dataclass(frozen=True)
@@ -79,14 +72,14 @@ def _amplitude_nodes(lattice: Lattice, beta: float, mu: float) -> Floats:
     (μ + 2|h|)/g. If the centre is negative, the largest weight is that at n = 0.
     """
     centre = (mu + 2 * abs(lattice.h)) / lattice.g
-    half_width = math.sqrt(2 * _NEGLIGIBLE_LOG_WEIGHT / (beta * lattice.g))
+    half_width = math.sqrt(2 * 45 / (beta * lattice.g))  # a weight of exp(−45) is under rounding
     lowest = math.sqrt(max(centre - half_width, 0))
     highest = math.sqrt(centre + math.hypot(min(centre, 0), half_width))
     return lowest + (highest - lowest) * (_NODES + 1) / 2
 
 
-class _TransferMatrix:
-    """The transfer-integral method of Rasmussen et al. (2000), at one (T, μ).
+def transfer_integral(lattice: Lattice, temperature: float, mu: float) -> GibbsState:
+    """The Gibbs state at the temperature T and chemical potential μ, after Rasmussen et al. (2000).
 
     Integrating out the phases leaves, for each pair of neighbouring densities n and n′, the kernel
 
@@ -95,46 +88,26 @@ class _TransferMatrix:
     Gauss–Legendre quadrature in ``|ψ|`` turns W into a symmetric matrix. The square of its leading
     eigenvector is the distribution of n.
     """
+    beta = 1 / checks.positive("temperature", temperature)
+    amplitude = _amplitude_nodes(lattice, beta, checks.finite("mu", mu))
+    density = amplitude**2
 
-    def __init__(self, lattice: Lattice, temperature: float, mu: float) -> None:
-        self._beta = 1 / temperature
-        amplitude = _amplitude_nodes(lattice, self._beta, mu)
-        self._density = amplitude**2
+    bond = 2 * beta * abs(lattice.h) * np.outer(amplitude, amplitude)
+    on_site = lattice.g * density**2 / 2 - mu * density
+    # Each site belongs to two bonds, so each bond takes half of its logarithmic weight.
+    log_site = (np.log(_WEIGHTS * amplitude) - beta * on_site) / 2
+    # i0e(x) is I₀(x)·exp(−x), so exp(bond) goes here. A constant factor changes no average.
+    log_weight = bond + log_site + log_site[:, None]
+    weight = np.exp(log_weight - log_weight.max())
 
-        self._bond = 2 * self._beta * abs(lattice.h) * np.outer(amplitude, amplitude)
-        on_site = lattice.g * self._density**2 / 2 - mu * self._density
-        # Each site belongs to two bonds, so each bond takes half of its logarithmic weight.
-        log_site = (np.log(_WEIGHTS * amplitude) - self._beta * on_site) / 2
-        # i0e(x) is I₀(x)·exp(−x), so exp(bond) goes here. A constant factor changes no average.
-        log_weight = self._bond + log_site + log_site[:, None]
-        self._weight = np.exp(log_weight - log_weight.max())
-
-        last = amplitude.size - 1
-        matrix = i0e(self._bond) * self._weight
-        eigenvalues, eigenvectors = eigh(matrix, subset_by_index=(last, last))
-        self._eigenvalue = eigenvalues[0]
-        self._eigenvector = eigenvectors[:, 0]
-
-    def density_moment(self, power: int) -> float:
-        """The mean of n to this power."""
-        return float(self._eigenvector**2 @ self._density**power)
-
-    def hopping_energy(self) -> float:
-        """Per site, it is −(h/β) ∂ ln(eigenvalue)/∂h. The derivative of I₀ is I₁."""
-        derivative = self._weight * self._bond * i1e(self._bond)
-        vector = self._eigenvector
-        return float(-vector @ derivative @ vector / (self._beta * self._eigenvalue))
-
-
-def transfer_integral(lattice: Lattice, temperature: float, mu: float) -> GibbsState:
-    """The Gibbs state at the temperature T and the chemical potential μ."""
-    temperature = checks.positive("temperature", temperature)
-    mu = checks.finite("mu", mu)
-    matrix = _TransferMatrix(lattice, temperature, mu)
-    a = matrix.density_moment(1)
-    quartic = matrix.density_moment(2)
-    e = matrix.hopping_energy() + lattice.g * quartic / 2
-    return GibbsState(temperature, mu, a, e, quartic)
+    last = amplitude.size - 1
+    (eigenvalue,), eigenvectors = eigh(i0e(bond) * weight, subset_by_index=(last, last))
+    vector = eigenvectors[:, 0]
+    a = float(vector**2 @ density)
+    quartic = float(vector**2 @ density**2)
+    # The hopping energy per site is −(h/β) ∂ ln(eigenvalue)/∂h, and the derivative of I₀ is I₁.
+    hopping = float(-vector @ (weight * bond * i1e(bond)) @ vector / (beta * eigenvalue))
+    return GibbsState(temperature, mu, a, hopping + lattice.g * quartic / 2, quartic)
 
 
 def isotherm(lattice: Lattice, temperature: float, a: float = 1.0) -> GibbsState:
@@ -143,12 +116,12 @@ def isotherm(lattice: Lattice, temperature: float, a: float = 1.0) -> GibbsState
     temperature = checks.positive("temperature", temperature)
 
     def excess_norm(mu: float) -> float:
-        return _TransferMatrix(lattice, temperature, mu).density_moment(1) - a
+        return transfer_integral(lattice, temperature, mu).a - a
 
     # μ is g·a − 2|h| at T = 0, and tends to −T/a at high T. Three times these scales brackets it.
     cold_mu = lattice.g * a - 2 * abs(lattice.h)
     reach = 3 * (temperature / a + lattice.g * a)
-    mu = brentq(excess_norm, cold_mu - reach, cold_mu + reach)
+    mu = brentq(excess_norm, cold_mu - reach, cold_mu + reach, xtol=1e-13 * reach)
     return transfer_integral(lattice, temperature, mu)
 
 
@@ -164,7 +137,8 @@ def equation_of_state(lattice: Lattice, e: float, a: float = 1.0) -> GibbsState:
     cold = ground_state_energy(lattice, a)
     hot = infinite_temperature_energy(lattice, a)
     width = hot - cold
-    if not cold + _COLD_MARGIN * width < e < hot - _HOT_MARGIN * width:
+    # The temperatures that are searched below reach every e but these margins.
+    if not cold + 1e-4 * width < e < hot - 1e-5 * width:
         raise ValueError(
             f"no Gibbs state has e = {e:g}: at a = {a:g} they span {cold:g} < e < {hot:g}"
         )
@@ -172,7 +146,7 @@ def equation_of_state(lattice: Lattice, e: float, a: float = 1.0) -> GibbsState:
     def excess_energy(log_temperature: float) -> float:
         return isotherm(lattice, math.exp(log_temperature), a).e - e
 
-    log_lowest = math.log(_LOWEST_TEMPERATURE * width)
-    log_highest = math.log(_HIGHEST_TEMPERATURE * width)
+    log_lowest = math.log(2e-5 * width)
+    log_highest = math.log(1e6 * width)
     log_temperature = brentq(excess_energy, log_lowest, log_highest, xtol=1e-10)
     return isotherm(lattice, math.exp(log_temperature), a)
