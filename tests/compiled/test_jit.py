@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import sys
 from pathlib import Path
 
 import numba
@@ -105,6 +106,59 @@ def test_only_the_first_compilation_is_announced_and_a_new_process_needs_none(so
     environment = os.environ | {"NUMBA_CACHE_DIR": str(source.parent / "cache")}
     assert python(code, cwd=source.parent, env=environment).count("compiling") == 1
     assert python(code, cwd=source.parent, env=environment) == ""
+
+
+def zero_the_middle(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes(64) + content[middle + 64 :]
+
+
+@pytest.fixture
+def new_process(source, cache_root, monkeypatch):
+    """The kernel as a new process finds it, with nothing compiled."""
+
+    def find_kernel():
+        module = load(source)
+        monkeypatch.setitem(sys.modules, module.__name__, module)  # loading code looks it up
+        return module.our_inverse
+
+    return find_kernel
+
+
+@pytest.mark.parametrize(
+    "files, damage",
+    [("*.nbi", lambda _: b""), ("*.nbc", lambda code: code[:100]), ("*.nbc", zero_the_middle)],
+)
+def test_a_damaged_cache_rebuilds_itself(new_process, cache_root, files, damage):
+    new_process()(4.0)
+    (file,) = cache_root.rglob(files)
+    file.write_bytes(damage(file.read_bytes()))
+    for expected_hits in (0, 1):
+        inverse = new_process()
+        assert inverse(4.0) == 0.25
+        assert inverse.stats.cache_hits.total() == expected_hits
+
+
+def test_code_that_is_filed_under_another_precision_is_compiled_again(new_process, cache_root):
+    """Two processes that compile at once can leave one's code under the other's name."""
+    inverse = new_process()
+    inverse(numba.float32(3))
+    inverse(3.0)
+    single, double = sorted(cache_root.rglob("*.nbc"))
+    double.write_bytes(single.read_bytes())
+    for expected_hits in (0, 1):
+        inverse = new_process()
+        assert inverse(0.1) == 10
+        assert inverse.stats.cache_hits.total() == expected_hits
+
+
+def test_without_the_compiler_a_call_names_the_cause(source, monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", 1)
+    module = load(source)
+    with pytest.raises(ValueError, match="unset NUMBA_DISABLE_JIT"):
+        module.our_inverse(4.0)
+    with pytest.raises(ValueError, match="unset NUMBA_DISABLE_JIT"):
+        map_spectrum(module.users_step, [1.0], t_max=2)
 
 
 def test_kernels_run_where_no_folder_can_be_written(source, cache_root, capsys):

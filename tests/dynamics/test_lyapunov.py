@@ -110,24 +110,23 @@ def test_exactly_four_exponents_tend_to_zero(state):
     assert smallest[4] > 0.01
 
 
-def test_the_dimer_is_integrable(state):
-    lattice, psi = state(2)
-    run = lyapunov_spectrum(lattice, psi, 20_000, times=[200], precision="float64")
+def test_the_dimer_is_integrable():
+    """A regular orbit is the same on every processor."""
+    run = lyapunov_spectrum(Lattice(2), [1.2, 0.7j], 20_000, times=[200], precision="float64")
     # Two directions shear, and so grow in proportion to the time.
     early_log_growth, late_log_growth = run.times * run.ks_entropy
     assert late_log_growth - early_log_growth == pytest.approx(2 * np.log(20_000 / 200), abs=0.5)
 
 
-def test_the_scaling_symmetry(state):
+@pytest.mark.parametrize("speed, amplitude", [(2.5, 0.3), (1e-8, 1e-7), (1e13, 1e7)])
+def test_the_scaling_symmetry(state, speed, amplitude):
     """With ψ → bψ, h → sh and g → sg/b², the same orbit runs s times as fast."""
     lattice, psi = state(60)
-    speed = 2.5
-    amplitude = 0.3
     scaled_lattice = Lattice(60, h=speed * lattice.h, g=speed * lattice.g / amplitude**2)
     run = lyapunov_spectrum(lattice, psi, 6, dt=0.05)
     scaled = lyapunov_spectrum(scaled_lattice, amplitude * psi, 6 / speed, dt=0.05 / speed)
-    assert scaled.exponents == pytest.approx(speed * run.exponents, abs=1e-4)
-    assert scaled.final_state == pytest.approx(amplitude * run.final_state, abs=1e-9)
+    assert scaled.exponents / speed == pytest.approx(run.exponents, abs=1e-4)
+    assert scaled.final_state / amplitude == pytest.approx(run.final_state, abs=1e-9)
 
 
 @pytest.mark.parametrize("precision, tolerance", [("float32", 1e-4), ("float64", 1e-10)])

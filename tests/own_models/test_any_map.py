@@ -61,6 +61,11 @@ def runge_kutta(x, dt, flow):
     return x
 
 
+def near(start):
+    """Each processor follows another chaotic orbit. With this start, so does each seed."""
+    return start * np.random.default_rng(0).uniform(1 - 1e-9, 1, len(start))
+
+
 def test_the_cat_map():
     run = map_spectrum(cat_with_clock, [0.1234, 0.567, 0], 20_000)
     assert run.exponents == pytest.approx([CAT_EXPONENT, 0, -CAT_EXPONENT], abs=1e-3)
@@ -93,9 +98,8 @@ def test_a_scan_of_the_logistic_map():
 
     assert exponent(logistic) == pytest.approx(np.log(2), abs=2e-3)
     assert exponent(logistic, args=(2.5,)) == pytest.approx(np.log(0.5), abs=1e-5)  # a fixed point
-    assert exponent(partial(logistic, r=3.2)) == pytest.approx(
-        np.log(0.16) / 2, abs=1e-5
-    )  # a cycle
+    on_a_cycle = exponent(partial(logistic, r=3.2))
+    assert on_a_cycle == pytest.approx(np.log(0.16) / 2, abs=1e-5)
 
 
 def test_an_orbit_that_decays_to_zero():
@@ -104,11 +108,11 @@ def test_an_orbit_that_decays_to_zero():
 
 
 def test_the_lorenz_flow_follows_a_global_that_its_helper_reads(monkeypatch):
-    start = np.array([1.0, 1, 20])
+    start = near([1, 1, 20])
     chaotic = map_spectrum(runge_kutta, start, 1000, dt=0.01, args=(lorenz,)).exponents
     assert chaotic == pytest.approx([0.906, 0, -14.572], abs=0.03)
     assert chaotic.sum() == pytest.approx(-41 / 3, abs=1e-3)
-    assert list(start) == [1, 1, 20]
+    assert np.array_equal(start, near([1, 1, 20]))
 
     monkeypatch.setattr(sys.modules[__name__], "RHO", 10.0)
     q = np.sqrt(24)  # the stable fixed point is (q, q, 9)
@@ -119,7 +123,7 @@ def test_the_lorenz_flow_follows_a_global_that_its_helper_reads(monkeypatch):
 
 @pytest.mark.parametrize("clock", [0, 3e5])
 def test_the_exponents_of_a_driven_oscillator_add_up_to_its_friction(clock):
-    run = map_spectrum(runge_kutta, [0.1, 0.25, clock], 5000, dt=0.1, args=(duffing,))
+    run = map_spectrum(runge_kutta, near([0.1, 0.25, clock]), 5000, dt=0.1, args=(duffing,))
     assert run.exponents.sum() == pytest.approx(-0.2, abs=1e-4)
     assert run.exponents == pytest.approx([0.158, 0, -0.358], abs=0.015)
 
@@ -128,7 +132,8 @@ def test_the_exponents_of_a_driven_oscillator_add_up_to_its_friction(clock):
     "angle, wrapped", [(1.0, True), (1e-14, True), (1.0, False), (2.0, False), (1e9, False)]
 )
 def test_the_standard_map_whether_or_not_its_angle_grows(angle, wrapped):
-    run = map_spectrum(standard_map, [angle, 0.3 * angle % 1], 100_000, args=(10.0, wrapped))
+    start = near([angle, 0.3 * angle % 1])
+    run = map_spectrum(standard_map, start, 100_000, args=(10.0, wrapped))
     assert run.exponents == pytest.approx([1.62, -1.62], abs=0.015)
 
 
@@ -153,8 +158,27 @@ def test_an_orbit_on_a_jump_warns():
         map_spectrum(lambda x, dt: (np.sign(x[0]),), [0], 100)
 
 
+def integrate_and_fire(x, dt, locate):
+    """dv/dt = 2 − v, with a reset from v = 1 to 0. The period is ln 2."""
+    v = 2 + (x[0] - 2) * np.exp(-dt)
+    if v < 1:
+        return (v,)
+    if not locate:
+        return (v - 1,)
+    time_since_spike = dt - np.log(2 - x[0])
+    return (2 - 2 * np.exp(-time_since_spike),)
+
+
+def test_a_flow_with_a_reset_needs_a_step_that_locates_the_crossing():
+    def exponent(locate):
+        return map_spectrum(integrate_and_fire, [0.1], 500, dt=0.01, args=(locate,)).exponents[0]
+
+    assert exponent(locate=True) == pytest.approx(0, abs=2e-3)  # as along any periodic orbit
+    assert exponent(locate=False) == pytest.approx(-1, abs=2e-3)  # the decay between spikes alone
+
+
 def test_a_direction_that_is_lost_warns():
-    with pytest.warns(AccuracyWarning, match="shrinks too fast"):
+    with pytest.warns(AccuracyWarning, match="shrinks too fast.*inaccurate.*the entropy"):
         map_spectrum(logistic, [0.3], 100, args=(2.0,))  # the derivative at the fixed point is 0
 
 

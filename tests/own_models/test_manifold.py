@@ -9,7 +9,7 @@ from scipy import stats
 from dnlse import AccuracyWarning, sample_manifold
 from dnlse.sampling import markov_chain
 
-pytestmark = pytest.mark.filterwarnings("error::dnlse.AccuracyWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 
 def torus(x):
@@ -71,9 +71,29 @@ def test_the_angle_round_a_torus_has_the_density_of_area_over_the_gradient():
 def test_an_ellipse_has_the_variances_of_an_oscillator_in_any_unit(width, unit):
     constraints = partial(two_ellipses, unit=unit)
     start = [width, 0, 0, 1]
-    points, _ = sample_manifold(constraints, start, 500, np.random.default_rng(0), args=(width,))
-    assert points.var(axis=0) == pytest.approx([width**2 / 2, 0.5] * 2, rel=0.12)
-    assert (points[:, 0] / width) ** 2 + points[:, 1] ** 2 == pytest.approx(np.ones(500), abs=1e-10)
+    points, _ = sample_manifold(constraints, start, 1500, np.random.default_rng(0), args=(width,))
+    assert points.var(axis=0) == pytest.approx([width**2 / 2, 0.5] * 2, rel=0.09)  # five errors
+    assert (points[:, 0] / width) ** 2 + points[:, 1] ** 2 == pytest.approx(
+        np.ones(1500), abs=1e-10
+    )
+
+
+def cylinder(x, radius):
+    """Nothing bounds coordinate 2."""
+    return x[0] ** 2 + x[1] ** 2 - radius**2, (2 * x[0], 2 * x[1], 0.0)
+
+
+def test_a_coordinate_that_nothing_bounds_is_named_early():
+    with pytest.warns(AccuracyWarning, match=r"coordinates \[2\] never settle"):
+        _, diagnostics = sample_manifold(cylinder, [1, 0, 0], 5, seed=0, args=(1.0,))
+    assert not diagnostics.converged
+    assert diagnostics.burn_in < 5e6  # of the eight million that a slow chain may take
+
+
+def test_a_manifold_too_small_for_the_tolerance_warns():
+    with pytest.warns(AccuracyWarning) as said:
+        sample_manifold(cylinder, [1e-9, 0, 0], 5, seed=0, args=(1e-9,))
+    assert "use a smaller unit" in str(said[-1].message)
 
 
 def test_a_start_that_is_off_by_rounding_is_moved_onto_the_manifold():

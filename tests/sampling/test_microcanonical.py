@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -97,6 +99,14 @@ def test_draws_are_independent_and_a_breather_visits_every_site():
     assert len(set(tallest_site(states))) == 30
 
 
+@pytest.mark.parametrize("h, a", [(2.0**-44, 1), (1, 2.0**-44), (2.0**40, 2.0**40)])
+def test_the_draws_do_not_depend_on_the_units(h, a):
+    """A change of units by a power of two is exact, so even the chain's path stays the same."""
+    plain = sample_microcanonical(Lattice(12), 3, size=3, seed=0)
+    scaled = sample_microcanonical(Lattice(12, h, 2 * h / a), 3 * h * a, a, size=3, seed=0)
+    assert scaled.states / np.sqrt(a) == pytest.approx(plain.states)
+
+
 def test_a_seed_fixes_the_draws():
     first, again, other = (sample_microcanonical(Lattice(8), 1, seed=s).states for s in (3, 3, 4))
     assert np.array_equal(first, again)
@@ -133,24 +143,27 @@ def test_the_site_of_a_tall_breather_in_a_disordered_lattice_against_rejection_s
     assert_same_ensemble(draws.states, truth)
 
 
-def test_the_move_of_a_breather_alone_keeps_the_microcanonical_weights():
+@pytest.mark.parametrize("a", [1, 1e-13])
+def test_the_move_of_a_breather_alone_keeps_the_microcanonical_weights(a):
     """Independent exact states must stay exact, however often they are moved."""
-    states = rejection_sample(DISORDERED, 2.5, 2_000_000)
+    states = np.sqrt(a) * rejection_sample(DISORDERED, 2.5, 1_000_000, half_width=0.02)
+    lattice = replace(DISORDERED, g=DISORDERED.g / a)
     untouched = states[::2]
     originals = states[1::2]
     moved = originals.copy()
     rng = np.random.default_rng(1)
-    energy_unit = 50.0
-    for psi, energy in zip(moved, DISORDERED.energy(moved), strict=True):
+    energy_unit = 50.0 * a
+    for psi, energy in zip(moved, lattice.energy(moved), strict=True):
         uniforms = rng.random((60, UNIFORMS_PER_MOVE))
-        move_breather(psi.view(float), energy, energy_unit, coefficients(DISORDERED), uniforms)
+        move_breather(psi.view(float), energy, energy_unit, coefficients(lattice), uniforms)
     assert (tallest_site(moved) != tallest_site(originals)).mean() > 0.5
     assert_same_ensemble(moved, untouched)
 
 
 def test_a_breather_that_cannot_change_site_is_reported(monkeypatch):
-    def local_steps_alone(x, uneven, *arguments):
-        microcanonical.run_lattice_chain(x, uneven.shell, *arguments)
+    def local_steps_alone(x, params, *arguments):
+        shell, _ = params
+        microcanonical.run_lattice_chain(x, shell, *arguments)
 
     lattice = Lattice(20, 0.1, potential=np.linspace(0, 0.1, 20), boundary="open")
     assert sample_microcanonical(lattice, 15, seed=0).converged

@@ -75,14 +75,19 @@ announcer = _Announcer()
 event.register("numba:compile", announcer)
 
 
+def need_compiler(*_: object) -> None:
+    """Refuse to go on if numba is switched off, since vector instructions have no Python form."""
+    if numba_private.is_switched_off():
+        raise ValueError("dnlse cannot run without numba's compiler: unset NUMBA_DISABLE_JIT")
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep its machine code on disk."""
-    folder = _cache_folder()
-    if folder is None:
-        compiled = numba.njit(function, nogil=True, **_OPTIONS)
-    else:
-        with numba_private.caching_in(folder):
-            compiled = numba.njit(function, nogil=True, cache=True, **_OPTIONS)
+    if numba_private.is_switched_off():
+        return need_compiler  # only a call fails, so that files can still be read
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    if folder := _cache_folder():
+        numba_private.cache_in(folder, compiled)
     announcer.kernels.add(compiled)
     return compiled
 

@@ -1,15 +1,17 @@
-"""All that we ask of numba beyond its documented interface.
+"""What our decorators ask of numba beyond its documented interface.
 
-If a release of numba breaks the kernels, look here first. The tests of these names are
-tests/compiled/test_jit.py and tests/own_models/test_user_functions.py.
+If a release of numba breaks the kernels, look here first; tests/compiled/test_jit.py tests these
+names. Two more files reach into numba: `simd.py` for its code generator, and
+`own_models/user_functions.py` for the attributes of a compiled function.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import pickle
+import zlib
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+from numba.core import caching, serialize
 
 # The values of numba's NUMBA_* environment variables, which it sets as attributes at run time.
 _config: Any = numba.config
@@ -39,21 +41,45 @@ def target_features() -> list[str]:
     return sorted(features)
 
 
-@contextmanager
-def caching_in(folder: str) -> Iterator[None]:
-    """Functions that are decorated with ``cache=True`` in this block keep their code in ``folder``.
+def is_switched_off() -> bool:
+    """Whether NUMBA_DISABLE_JIT tells numba to leave every function to Python."""
+    return bool(_config.DISABLE_JIT)
 
-    numba has no such option for a single function. It reads its global setting once, when the
-    function is decorated, so the user's own value is back before anything is compiled.
+
+class _Zipped(caching.CompileResultCacheImpl):
+    """Stores machine code through zlib, for the sake of its checksum."""
+
+    def reduce(self, cres: Any) -> Any:
+        return zlib.compress(serialize.dumps(super().reduce(cres)))
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        return super().rebuild(target_context, pickle.loads(zlib.decompress(payload)))
+
+
+class _CheckedCache(caching.FunctionCache):
+    """A cache in which a wrong entry counts as missing, so that it is compiled and stored anew."""
+
+    _impl_class = _Zipped
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            found = super().load_overload(sig, target_context)
+        except Exception:  # to unpickle a damaged file can raise anything
+            self.flush()
+            return None
+        # Two processes that compile for different types at once may take the same file name.
+        return found if found and found.signature.args == tuple(sig) else None
+
+
+def cache_in(folder: str, compiled: Any) -> None:
+    """Keep the machine code of one numba function in ``folder``.
+
+    numba has only a global setting for the folder. It reads that once, when a cache is made, so
+    the user's own value is back before anything is compiled.
     """
     users_folder = _config.CACHE_DIR
     _config.CACHE_DIR = folder
     try:
-        yield
+        compiled._cache = _CheckedCache(compiled.py_func)
     finally:
         _config.CACHE_DIR = users_folder
-
-
-def fixed_signatures(function: Any) -> list[Any]:
-    """The signatures that a numba function was decorated with. One that infers them has none."""
-    return [] if function._can_compile else function.nopython_signatures

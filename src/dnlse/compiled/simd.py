@@ -32,7 +32,6 @@ from .numba_private import target_features
 CACHE_LINE_BYTES = 64
 # Where registers are narrower than AVX2's, LLVM splits each vector among several.
 _REGISTER_BYTES = 64 if "avx512f" in target_features() else 32
-_ALIGNMENT = 4  # bytes that LLVM may assume: a vector can start at any float32 of an array
 _LANE_INDEX = ir.IntType(32)
 
 intrinsic: Any = extending.intrinsic  # its own annotations keep the typing context as an argument
@@ -178,7 +177,7 @@ def load(_: Any, base: Any, offset: Any, like: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _vector_address(context, builder, args[0], args[1], vector)
-        return builder.load(address, align=_ALIGNMENT)
+        return builder.load(address, align=4)  # a vector can start at any float32 of an array
 
     return vector(base, types.intp, like), emit
 
@@ -191,7 +190,7 @@ def store(_: Any, base: Any, offset: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         converted = _convert(context, builder, args[2], value, vector)
         address = _vector_address(context, builder, args[0], args[1], vector)
-        builder.store(converted, address, align=_ALIGNMENT)
+        builder.store(converted, address, align=4)
 
     return types.void(base, types.intp, value), emit
 

@@ -27,14 +27,9 @@ from .splitting import Orbit
 
 _COLOURS = WIDTH // 2  # each takes two probes, for Re δψ and Im δψ
 _BAND_ERROR = 1.6e-6  # the largest entry of the propagator that may fall outside the band
-_LONGEST_WINDOW = 64  # steps; by then the band is a negligible part of the cost
-# With a shorter window or fewer vectors, the probes and their band cost as much as the frame.
-_SHORTEST_WINDOW = 2
-_FEWEST_BANDED_VECTORS = 3 * _COLOURS + 1
 
 _MAX_AMPLIFICATION = {"float32": 2e3, "float64": 1e5}  # by how much one QR may magnify rounding
 _LYAPUNOV_TIMES_PER_QR = 2.5  # the frame then stays well within those limits, but for rare bursts
-_WEAKEST_HOPPING = 50  # times below the on-site frequency: even uncoupled sites shear the frame
 _LONGEST_INTERVAL = 10**9  # steps; it keeps the count within an integer when nothing grows
 
 
@@ -91,7 +86,7 @@ def _longest_window(orbit: Orbit, reach: int) -> int:
     In a time t, free hopping moves the amplitude J_r(2ht) over r sites, with J the Bessel function.
     """
     h, _, _ = scales(orbit.lattice)
-    steps = np.arange(1, _LONGEST_WINDOW + 1)
+    steps = np.arange(1, 65)  # by then the band is a negligible part of the cost
     escaped = np.abs(jv(reach, 2 * h * orbit.dt * steps))
     return int((np.maximum.accumulate(escaped) <= _BAND_ERROR).sum())
 
@@ -133,7 +128,8 @@ class Frame:
 
         band = _band(orbit.lattice.n_sites)
         window = _longest_window(orbit, band.reach)
-        band_pays = window >= _SHORTEST_WINDOW and n_vectors >= _FEWEST_BANDED_VECTORS
+        # With a shorter window or fewer vectors, the probes and band cost as much as the frame.
+        band_pays = window >= 2 and n_vectors > 3 * _COLOURS
         self.window = window if banded and band_pays else 0
 
         self.work = _workspace(orbit, band, n_vectors, dtype)
@@ -158,7 +154,7 @@ class Frame:
         """The order of the largest exponent: the geometric mean of the two frequencies."""
         h, g, _ = scales(self.orbit.lattice)
         on_site = g * self.orbit.a / 2
-        return math.sqrt(on_site * max(h, on_site / _WEAKEST_HOPPING))
+        return math.sqrt(on_site * max(h, on_site / 50))  # even uncoupled sites shear the frame
 
     def _steps_in(self, time: float) -> int:
         return round(min(time / self.orbit.dt, _LONGEST_INTERVAL))

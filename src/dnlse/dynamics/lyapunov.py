@@ -10,7 +10,7 @@ from ..inputs.checks import Floats, Seed
 from ..physics.lattice import Lattice, States
 from .frame import Frame, lagrangian_basis
 from .recorder import Recorder
-from .schedule import Schedule, record_times
+from .schedule import Schedule, checked_transient, record_times
 from .splitting import Orbit
 
 
@@ -34,13 +34,6 @@ class LyapunovRun:
     def exponents(self) -> Floats:
         """The exponents at t_max, descending."""
         return self.spectra[-1]
-
-
-def _align(frame: Frame, transient: float, interval: int) -> None:
-    """Let the frame turn toward the directions of fastest growth, and forget how much it grew."""
-    for segment in Schedule(transient, frame.orbit.dt, times=()).segments():
-        frame.advance(segment.dt, segment.n_steps, interval)
-    frame.log_growth[:] = 0
 
 
 def lyapunov_spectrum(
@@ -89,9 +82,7 @@ def lyapunov_spectrum(
         n_vectors = checks.count("n_exponents", n_exponents, most=2 * n_sites)
     if precision not in ("float32", "float64"):
         raise ValueError(f"precision must be 'float32' or 'float64', not {precision!r}")
-    transient = checks.finite("transient", transient)
-    if transient < 0:
-        raise ValueError(f"transient must not be negative, not {transient:g}")
+    transient = checked_transient(transient, orbit.dt)
     if qr_interval is not None:
         qr_interval = checks.positive("qr_interval", qr_interval)
     schedule = Schedule(
@@ -105,8 +96,10 @@ def lyapunov_spectrum(
     basis = lagrangian_basis(n_sites, n_vectors, checks.generator(seed))
     frame = Frame(orbit, basis, precision, banded=precision == "float32")
     interval = frame.interval(qr_interval)
-    if transient > 0:
-        _align(frame, transient, interval)
+    if transient > 0:  # the frame turns toward the directions of fastest growth
+        for segment in Schedule(transient, orbit.dt, times=()).segments():
+            frame.advance(segment.dt, segment.n_steps, interval)
+        frame.log_growth[:] = 0
     recorder = Recorder(orbit, frame, schedule, interval, keep_spectra=True)
     recorder.advance()
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..compiled.simd import aligned
 from ..inputs.checks import Floats
 from ..physics.lattice import scales
-from .kernels.peak import follow_peak
+from .kernels.orbit import follow_peak
 from .splitting import Orbit
 
 BREATHER_HEIGHT = 5.0  # in units of a: at infinite temperature one site in 150 is this tall
@@ -22,8 +22,6 @@ BREATHER_HEIGHT = 5.0  # in units of a: at infinite temperature one site in 150 
 # In units of 1/|h|. It spans many beats of a breather with its neighbours, and is far shorter than
 # the time over which a tall breather grows or decays.
 AVERAGING_TIME = 20.0
-# Some 40 times the usual number. With almost no hopping, one average would outlast the whole run.
-MAX_AVERAGING_STEPS = 20_000
 
 Measure = Callable[[Orbit], float]
 
@@ -106,7 +104,8 @@ def averaged_peak_density(orbit: Orbit) -> float:
     Hann window, and K steps make `AVERAGING_TIME`. The steps are made on a copy of the orbit.
     """
     hopping, _, _ = scales(orbit.lattice)
-    if hopping * orbit.dt * MAX_AVERAGING_STEPS < AVERAGING_TIME:
+    # With almost no hopping, one average would outlast the whole run. The usual K is about 500.
+    if hopping * orbit.dt * 20_000 < AVERAGING_TIME:
         return math.nan
     n_steps = max(round(AVERAGING_TIME / (hopping * orbit.dt)), 2)
     weights = np.sin(np.pi * np.arange(1, n_steps) / n_steps) ** 2

@@ -14,13 +14,6 @@ from .splitting import Orbit
 
 BREATHER_OBSERVABLES = ("peak_density", "peak_site", "breather_count")
 
-# Neither Ctrl-C nor a checkpoint can interrupt a kernel, so these keep each call short. Every call
-# with a frame ends in a QR, so to change one of them changes the rounding of the exponents.
-_MAX_STEPS = 2**16
-_MAX_SITE_STEPS = 2**22  # steps × N of an orbit alone
-_MAX_FRAME_STEPS = 4096
-_MAX_FRAME_WORK = 4e12  # steps × N³
-
 
 class Recorder:
     """The observables of an orbit at each time, and its KS entropy if a frame goes with it.
@@ -76,12 +69,15 @@ class Recorder:
             self.records["rates"][index] = rates
 
     def _steps_per_call(self) -> int:
-        """The most steps that one call of a kernel may make."""
+        """The most steps in one call of a kernel, which neither Ctrl-C nor a checkpoint can stop.
+
+        Every call with a frame ends in a QR, so these numbers decide the rounding of the exponents.
+        """
         n_sites = self.orbit.lattice.n_sites
         if not self.frame:
-            return min(_MAX_SITE_STEPS // n_sites, _MAX_STEPS)
-        affordable = int(min(_MAX_FRAME_STEPS, _MAX_FRAME_WORK / n_sites**3))
-        return min(max(self._interval, affordable), _MAX_STEPS)
+            return min(2**22 // n_sites, 2**16)
+        affordable = int(min(4096, 4e12 / n_sites**3))
+        return min(max(self._interval, affordable), 2**16)
 
     def advance(self, seconds: float = math.inf) -> bool:
         """Go on for about so long, and tell whether the end was reached.

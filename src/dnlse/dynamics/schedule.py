@@ -12,13 +12,7 @@ from ..inputs.checks import Floats
 
 LANDMARKS = (100.0, 1800.0, 11200.0)  # the times of the paper's Figure 4
 
-_USUAL_INTERVAL = 50  # between evenly spaced records; it divides all three landmarks
-_FEWEST_EVEN_RECORDS = 100
-_MOST_EVEN_RECORDS = 1000
-_LONGEST_SEGMENT = 4096  # steps; by default, so that even a large lattice soon heeds Ctrl-C
-_MAX_NUMBERS = 4 * 10**8  # in all the records of one run, which is 3.2 GB
-MAX_STEPS = 1e13  # the tolerance below then stays a small part of a step
-_STEP_COUNT_TOLERANCE = 1e-14  # relative: t_max / dt may be rounded to just under a whole number
+_MAX_STEPS = 1e13  # the rounding of t_max / dt then stays a small part of a step
 _TIME_TOLERANCE = 1e-12  # relative to t_max: times closer than this are the same
 
 
@@ -34,27 +28,33 @@ def even_interval(t_max: float) -> float:
     """50, or else the nearest of 1, 2, 5, 10, 20, ... that fits t_max 100 to 1000 times."""
     decade = math.floor(math.log10(t_max))
     candidates = [digit * 10.0**power for power in range(decade - 4, decade) for digit in (1, 2, 5)]
-    fitting = [
-        interval
-        for interval in candidates
-        if _FEWEST_EVEN_RECORDS <= round(t_max / interval, 6) <= _MOST_EVEN_RECORDS
-    ]
-    return min(fitting, key=lambda interval: abs(math.log(interval / _USUAL_INTERVAL)))
+    fitting = [interval for interval in candidates if 100 <= round(t_max / interval, 6) <= 1000]
+    return min(fitting, key=lambda interval: abs(math.log(interval / 50)))  # 50 divides LANDMARKS
 
 
 def record_times(t_max: float) -> Floats:
     """Whole times at ten a decade, even intervals, the paper's three times, and t_max."""
     t_max = checks.positive("t_max", t_max, checks.MAX_TIME)
     logarithmic = np.round(10 ** np.arange(0, math.log10(t_max), 0.1))
-    even = even_interval(t_max) * np.arange(1, _MOST_EVEN_RECORDS + 1)
+    even = even_interval(t_max) * np.arange(1, 1001)
     times = np.unique(np.concatenate([logarithmic, even, LANDMARKS]))
     earlier = times[times < t_max * (1 - 1e-9)]  # one that is t_max but for rounding would repeat
     return np.append(earlier, t_max)
 
 
+def checked_transient(transient: float, dt: float) -> float:
+    """A time to run before the first record, which may be zero."""
+    transient = checks.finite("transient", transient)
+    if transient < 0:
+        raise ValueError(f"transient must not be negative, not {transient:g}")
+    if transient > 0:
+        checks.positive("transient", transient, min(checks.MAX_TIME, _MAX_STEPS * dt))
+    return transient
+
+
 def _checked_times(times: ArrayLike, t_max: float, record_size: int) -> Floats:
     wanted = checks.array("times", times).ravel()
-    most = min(checks.MAX_RECORDS, _MAX_NUMBERS // record_size)
+    most = min(checks.MAX_RECORDS, 4 * 10**8 // record_size)  # 3.2 GB in all
     checks.count("the number of records", wanted.size, 0, most)
     tolerance = _TIME_TOLERANCE * t_max
     if not ((wanted >= -tolerance) & (wanted <= t_max + tolerance)).all():
@@ -85,12 +85,12 @@ class Schedule:
     ) -> None:
         t_max = checks.positive("t_max", t_max, checks.MAX_TIME)
         wanted = _checked_times(times, t_max, record_size)
-        checks.positive("the number of steps, t_max / dt", t_max / dt, MAX_STEPS)
+        checks.positive("the number of steps, t_max / dt", t_max / dt, _MAX_STEPS)
         tolerance = _TIME_TOLERANCE * t_max
 
         self._dt = dt
         self._first_step = first_step
-        self._whole_steps = math.floor(t_max / dt * (1 + _STEP_COUNT_TOLERANCE))
+        self._whole_steps = math.floor(t_max / dt * (1 + 1e-14))  # rounding may fall just short
         remainder = t_max - self._whole_steps * dt
         self._short_step = remainder if remainder > tolerance else None
 
@@ -122,7 +122,7 @@ class Schedule:
             f"{n_distinct} apart: ask for fewer, or use dt ≤ {np.diff(wanted).min():.3g}"
         ]
 
-    def segments(self, longest: int = _LONGEST_SEGMENT, after: int = 0) -> Iterator[Segment]:
+    def segments(self, longest: int = 4096, after: int = 0) -> Iterator[Segment]:
         """The segments that remain after ``after`` steps and the records due by then.
 
         None has more than ``longest`` steps, because Ctrl-C must wait for a kernel to return.

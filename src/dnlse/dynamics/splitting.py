@@ -21,10 +21,6 @@ from .step_size import default_step
 DRIFT_LIMIT = 1e-3  # of e, in units of |h|·a
 SYMMETRY_REMEDY = "unless you want that, add random noise of about 1e-12 to the initial state"
 
-_SYMMETRIC_AT_START = 1e-14  # to rounding
-_STILL_SYMMETRIC = 1e-7  # far below what chaos makes of an asymmetry that is free to grow
-_PITCH_MULTIPLE = 16  # each half of a row is a whole number of the widest registers, in float64
-
 # The fourth-order splitting S6 of Blanes and Moan (2002). It is symmetric in time, and each set of
 # weights sums to 1.
 _ON_SITE_START = [0.0792036964311957, 0.353172906049774, -0.0420650803577195]
@@ -155,7 +151,7 @@ class Orbit:
         self.e = energy / n_sites
         self.a = norm / n_sites
         self.extremes = np.array([[energy, energy], [norm, norm]])
-        self._began_symmetric = is_symmetric(lattice, state, _SYMMETRIC_AT_START)
+        self._began_symmetric = is_symmetric(lattice, state, tolerance=1e-14)  # to rounding
 
         if dt is None:
             peak = float(lattice.density(state).max())
@@ -163,7 +159,7 @@ class Orbit:
         self.dt = checks.positive("dt", dt)
         self._constants: dict[float, StepConstants] = {}
 
-        self.pitch = _PITCH_MULTIPLE * math.ceil(n_sites / _PITCH_MULTIPLE)
+        self.pitch = 16 * math.ceil(n_sites / 16)  # each half is whole registers of eight float64
         pair, is_odd = np.divmod(np.arange(n_sites), 2)
         self.slots = is_odd * (self.pitch // 2) + pair
         self.rows = aligned_zeros((2, self.pitch), np.float64)
@@ -194,9 +190,6 @@ class Orbit:
         norm_change = float(np.abs(norms - self.a).max())
         return energy_change / energy_unit(self.lattice, self.a), norm_change / self.a
 
-    def _is_held_by_symmetry(self) -> bool:
-        return self._began_symmetric and is_symmetric(self.lattice, self.state(), _STILL_SYMMETRIC)
-
     def cautions(self, of_symmetry: bool = True) -> list[str]:
         """Why the orbit so far should not be taken at its face value."""
         messages = []
@@ -206,7 +199,8 @@ class Orbit:
                 f"the energy drifted by {energy_drift:.2g} in units of h·a, past the limit of "
                 f"{DRIFT_LIMIT:g}: use a smaller step than dt = {self.dt:g}"
             )
-        if of_symmetry and self._is_held_by_symmetry():
+        # Chaos takes an asymmetry that is free to grow far beyond 1e-7.
+        if of_symmetry and self._began_symmetric and is_symmetric(self.lattice, self.state(), 1e-7):
             messages.append(
                 "the orbit is held in a symmetric subspace, so it is not typical of its energy: "
                 f"{SYMMETRY_REMEDY}"

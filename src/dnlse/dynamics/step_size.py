@@ -10,20 +10,6 @@ import numpy as np
 
 from ..physics.lattice import Lattice, coefficients, scales
 
-_FITTED_SIZE = 100
-# At infinite temperature the tallest of N sites has a density of about a·ln N. Over a long run it
-# rises further, by this many a.
-_RARE_PEAK_ALLOWANCE = 2.4
-# A given state's own peak counts only where it is well above the estimate. So nearly all sampled
-# states of one energy take the same step.
-_GIVEN_PEAK_WEIGHT = 0.8
-# The steps in a unit of time, for each unit of these frequencies.
-_STEPS_PER_HOPPING = 2.1
-_STEPS_PER_FREQUENCY = 0.53
-_FEWEST_STEPS_PER_HOPPING = 5
-# A short ring has fewer sites over which to spread a given error in H, and so takes more steps.
-_SHORT_RING_EXPONENT = 0.2
-
 
 def _excess_energy(lattice: Lattice, e: float, a: float) -> float:
     """How far e lies beyond the infinite-temperature line, on the side that makes breathers."""
@@ -42,7 +28,8 @@ def _breather_frequency(lattice: Lattice, e: float, a: float) -> float:
     # The heat runs from 0 in the ground state to 1 at infinite temperature.
     thermal_range = g * a**2 / 2 + 2 * h * a + potential_spread * a
     heat = min(max(1 + excess / (thermal_range or 1), 0.0), 1.0)
-    thermal_tail = g * a * (1 + heat * (_RARE_PEAK_ALLOWANCE + math.log(n_sites)))
+    # When hot, the tallest of N sites has a density of about a·ln N. A long run adds 2.4a to that.
+    thermal_tail = g * a * (1 + heat * (2.4 + math.log(n_sites)))
 
     # One site that holds all the excess has g|ψ|⁴ / 2 = N · excess.
     condensate_squared = 2 * n_sites * g * max(excess, 0.0)
@@ -66,12 +53,14 @@ def default_step(lattice: Lattice, e: float, a: float = 1.0, peak: float = 0.0) 
         peak: the largest |ψ|² of a given state, which counts if it is far above the estimate.
     """
     h, g, potential_spread = scales(lattice)
-    frequency = max(_breather_frequency(lattice, e, a), _GIVEN_PEAK_WEIGHT * g * peak)
+    # A given peak is weighted down, so that nearly all sampled states of one energy take one step.
+    frequency = max(_breather_frequency(lattice, e, a), 0.8 * g * peak)
     frequency += potential_spread
 
-    steps_per_time = _STEPS_PER_HOPPING * h + _STEPS_PER_FREQUENCY * frequency
-    steps_per_time = max(steps_per_time, _FEWEST_STEPS_PER_HOPPING * h)
-    steps_per_time *= max(_FITTED_SIZE / lattice.n_sites, 1) ** _SHORT_RING_EXPONENT
+    steps_per_time = 2.1 * h + 0.53 * frequency
+    steps_per_time = max(steps_per_time, 5 * h)
+    # A short ring has fewer sites over which to spread a given error in H.
+    steps_per_time *= max(100 / lattice.n_sites, 1) ** 0.2
 
     if steps_per_time == 0:  # nothing moves, so any step is exact
         return 1.0

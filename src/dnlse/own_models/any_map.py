@@ -1,5 +1,6 @@
 """The Lyapunov spectrum of a user's own map, by the paper's method of perturbed copies."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -7,19 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dynamics.schedule import MAX_STEPS, Schedule, record_times
+from ..dynamics.schedule import Schedule, checked_transient, record_times
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .displacement import LARGE_COORDINATE, Displacement, choose_displacement, guess_displacement
-from .perturbed_copies import Copies, follow
+from .perturbed_copies import RESOLUTION, Copies, Tally, follow
 from .user_functions import UserFunction, compile_function, functions_as_arguments
 
-_WORK_PER_CALL = 10**6  # steps × d², so that Ctrl-C never waits long for the compiled loop
-_FEWEST_STEPS_PER_CALL = 64  # every call ends in an orthonormalisation, which they must outweigh
 _RESCALE_AT = 4.0  # the displacement is chosen afresh when the orbit's size changes by this factor
 _GOOD_ERROR = 1e-4  # of a difference; with a larger one it is chosen afresh at every record
 _SMALLEST_SIZE = 1e-8  # of the orbit's largest so far; one that decays to 0 is held at this size
-_RESOLUTION = 1e-6  # the smallest stretch to trust: a hundred times the best error of a difference
 _RARE = 1e-3  # a fault in fewer than this fraction of the steps does not show in the exponents
 _TOLERANCE = 0.01  # of the strongest exponent, for the error that the differences may cause
 
@@ -34,6 +32,11 @@ class MapRun:
     final_state: Floats  #: shape (d,)
 
 
+def _refuse_unless_finite(x: Floats) -> None:
+    if not np.isfinite(x).all():
+        raise ValueError("the orbit has run to NaN or infinity: is dt too long?")
+
+
 class _PerturbedOrbit:
     """Runs the compiled loop, keeps its displacement fit for the orbit, and judges the result."""
 
@@ -43,23 +46,23 @@ class _PerturbedOrbit:
         frame = np.linalg.qr(rng.standard_normal((x.size, n_exponents))).Q
         # Its columns are the directions. A square frame's rows serve as well.
         frame = frame if n_exponents == x.size else frame.T
-        self.copies = Copies.start(x, frame)
+        self.copies = Copies(x.copy(), frame.copy(), np.zeros(n_exponents), np.abs(x))
         self._step = step
         self._dt = dt
         self._test_direction = frame[0]
-        self._tally = self.copies.tally[0]
-        self._steps_made = 0
-        self._summed_error = 0.0  # of the differences, over all intervals
+        self._interval = 1
+        self._tally = Tally()
 
         first_image = np.array(step.call(x.copy(), dt), float)
         self._extent = np.fmax(np.abs(x), np.abs(first_image))
-        self._refuse_unless_finite(self._extent)
+        _refuse_unless_finite(self._extent)
         self._largest_so_far = self._extent.max() or 1.0
         self._displacement: Displacement | None = None
 
     def advance(self, n_steps: int) -> None:
         """Make so many steps."""
-        most_at_once = max(_FEWEST_STEPS_PER_CALL, _WORK_PER_CALL // self.copies.x.size**2)
+        # Ctrl-C waits for a call to end, but every call costs an orthonormalisation.
+        most_at_once = max(64, 10**6 // self.copies.x.size**2)
         while n_steps > 0:
             n_steps -= self._advance_at_most(min(n_steps, most_at_once))
 
@@ -68,30 +71,21 @@ class _PerturbedOrbit:
         if extent.max() < _SMALLEST_SIZE * self._largest_so_far:
             extent = np.full_like(extent, _SMALLEST_SIZE * self._largest_so_far)
         displacement = self._displacement_for(extent, n_steps)
-        resolution = max(_RESOLUTION, displacement.error)
+        delta, error = displacement.delta, displacement.error
         valid_up_to = _RESCALE_AT * float(extent.max())
 
-        intervals_before = self._tally["n_intervals"]
         self.copies.extent[:] = np.abs(self.copies.x)
-        made = follow(
-            self._step, self.copies, self._dt, n_steps, displacement.delta, resolution, valid_up_to
+        tally, self._interval = follow(
+            self._step, self.copies, self._dt, n_steps, self._interval, delta, error, valid_up_to
         )
-        if self._tally["is_random"]:
-            raise ValueError(
-                "step gives different results from the same state, so its copies cannot be "
-                "compared: it must draw no random numbers and keep no memory between calls. Draw "
-                "any noise beforehand, pass it in args, and index it by round(x[k]), "
-                "where x[k] counts the steps"
-            )
-        self._refuse_unless_finite(self.copies.x)
+        _refuse_unless_finite(self.copies.x)
         if not np.isfinite(self.copies.log_growth).all():
             raise ValueError("step gives NaN or infinity on both sides of the orbit")
 
-        self._steps_made += made
-        self._summed_error += displacement.error * (self._tally["n_intervals"] - intervals_before)
+        self._tally = Tally(*map(operator.add, self._tally, tally))
         self._extent = self.copies.extent.copy()
         self._largest_so_far = max(self._largest_so_far, self._extent.max())
-        return made
+        return tally.n_steps
 
     def _displacement_for(self, extent: Floats, n_steps: int) -> Displacement:
         """The last displacement if it was good and the orbit's size is as it was, or a new one."""
@@ -100,33 +94,24 @@ class _PerturbedOrbit:
             change = guess_displacement(extent) / last.guess
             if 1 / _RESCALE_AT < change < _RESCALE_AT:
                 return last
-        interval = min(int(self._tally["interval"]), n_steps)
+        interval = min(self._interval, n_steps)
         self._displacement = choose_displacement(
             self._step, self.copies.x, extent, self._test_direction, self._dt, interval
         )
         return self._displacement
 
-    @staticmethod
-    def _refuse_unless_finite(x: Floats) -> None:
-        if not np.isfinite(x).all():
-            raise ValueError("the orbit has run to NaN or infinity: is dt too long?")
-
     def forget(self) -> None:
         """Start to measure here, and keep only the state and the directions."""
         self.copies.log_growth[:] = 0
-        for name in ("n_intervals", "n_lost", "n_jumps", "strongest_growth"):
-            self._tally[name] = 0
-        self._steps_made = 0
-        self._summed_error = 0.0
+        self._tally = Tally()
 
     def cautions(self) -> list[str]:
         """A message for the likeliest cause, if the exponents cannot be trusted."""
         tally = self._tally
-        has_lost = tally["n_lost"] > _RARE * self._steps_made
-        has_jumped = tally["n_jumps"] > _RARE * self._steps_made
-        allowed_error = _TOLERANCE * tally["strongest_growth"] + _RESOLUTION * tally["n_intervals"]
-        is_inaccurate = self._summed_error > allowed_error
-        is_coarse = self._summed_error > _GOOD_ERROR * tally["n_intervals"]
+        has_lost = tally.n_lost > _RARE * tally.n_steps
+        has_jumped = tally.n_jumps > _RARE * tally.n_steps
+        is_inaccurate = tally.error > _TOLERANCE * tally.growth + RESOLUTION * tally.n_intervals
+        is_coarse = tally.error > _GOOD_ERROR * tally.n_intervals
 
         sizes = self._extent
         if sizes.max() > LARGE_COORDINATE and (is_inaccurate or (has_lost and is_coarse)):
@@ -137,7 +122,8 @@ class _PerturbedOrbit:
             ]
         if has_lost and not has_jumped:
             return [
-                "a direction shrinks too fast to be followed, so the lowest exponent is a bound"
+                "a direction shrinks too fast to be followed, so the exponents are inaccurate: "
+                "any of them may be too large, and so may the entropy"
             ]
         if is_inaccurate or has_jumped:
             return [
@@ -170,6 +156,11 @@ def map_spectrum(
     to a discontinuity, or if a direction shrinks by more than 1e-6 in one step. A step that draws
     random numbers is refused.
 
+    The exponents are those of ``step`` as it is written. If a flow has a switch or a reset, as a
+    spiking neuron has, the step must locate the crossing within dt and go on from there. A step
+    that only tests a threshold at its end has other exponents, however small dt is, and no warning
+    tells of that.
+
     Args:
         step: ``step(x, dt, *args)`` returns the next real vector. It may have default arguments, or
             be a `functools.partial`. numba compiles it with the functions that it calls, and does
@@ -191,7 +182,7 @@ def map_spectrum(
     t_max = checks.positive("t_max", t_max, checks.MAX_TIME)
     t_max = dt * max(1, round(t_max / dt))
     schedule = Schedule(t_max, dt, record_times(t_max), first_step=1)
-    transient_steps = _steps_of_transient(transient, dt)
+    transient_steps = round(checked_transient(transient, dt) / dt)
     if n_exponents is None:
         n_exponents = x.size
     n_exponents = checks.count("n_exponents", n_exponents, most=x.size)
@@ -224,13 +215,3 @@ def _checked_step(step: Callable[..., Floats], x: Floats, dt: float, args: Any) 
     if np.shape(image) != x.shape or np.iscomplexobj(image) or is_mixed_tuple:
         raise ValueError(f"step must return a real vector of {x.size} numbers, like x")
     return compiled_step
-
-
-def _steps_of_transient(transient: float, dt: float) -> int:
-    transient = checks.finite("transient", transient)
-    if transient < 0:
-        raise ValueError(f"transient must not be negative, not {transient:g}")
-    if transient > 0:
-        checks.positive("transient", transient, checks.MAX_TIME)
-        checks.positive("the number of steps, transient / dt", transient / dt, MAX_STEPS)
-    return round(transient / dt)

@@ -21,8 +21,6 @@ _EPSILON = float(np.finfo(float).eps)
 # rungs are a factor of e apart: with a whole ratio, rounding errors can agree from rung to rung.
 _FINEST = 4 * _EPSILON
 _COARSEST = 1e-2
-_ROUNDINGS_ALLOWED = 100  # an error within so many times ε·X/δ is put down to rounding
-_POOR_ERROR = 1e-3  # with this at best, the step must round more coarsely than its coordinates
 LARGE_COORDINATE = 1e6  # a smaller one keeps ten digits after the point, and is never to blame
 
 
@@ -77,12 +75,13 @@ def choose_displacement(
     # one is false: seen from a distance of many periods, θ + K·sin θ looks straight.
     errors = errors_of(steps_down + 2)  # up to the guess, and its neighbour above
     top = 0
-    while top < steps_down and errors[top + 1] < _ROUNDINGS_ALLOWED * rounding[top + 1]:
+    while top < steps_down and errors[top + 1] < 100 * rounding[top + 1]:
         top += 1
     best = errors[: top + 1].argmin()
 
-    # The coarse rungs are a last resort, since they may leave the range in which the step works.
-    if errors[best] > _POOR_ERROR and largest < LARGE_COORDINATE:
+    # A poor error at best means that the step rounds more coarsely than its coordinates. The coarse
+    # rungs are a last resort, since they may leave the range in which the step works.
+    if errors[best] > 1e-3 and largest < LARGE_COORDINATE:
         errors = errors_of(ladder.size)
         best = errors.argmin()
     return Displacement(float(ladder[best]), float(errors[best]), guess)

@@ -15,7 +15,6 @@ from . import user_constraints
 from .user_functions import functions_as_arguments
 
 _FIRST_STEP = 0.1  # the tuning finds the right one from here, within many orders of magnitude
-_DRAWS_CHECKED = 5  # a gradient may be wrong only far from the start, so some draws are tested too
 
 _run_chain = numba.njit(chain_for(user_constraints.evaluate), error_model="numpy")
 
@@ -32,7 +31,9 @@ def sample_manifold(
     """Draw from δ(q(x)) dx, which is dσ/J on the manifold q(x) = 0, for any m constraints.
 
     It uses the chain of `sample_microcanonical`. Gradients that finite differences do not confirm
-    are refused, and so are redundant constraints. Warns if the chain does not move or mixes slowly.
+    are refused, and so are redundant constraints. Warns if the chain does not move or mixes slowly,
+    and names the coordinates that never settle, as angles do when nothing bounds them. Choose units
+    in which the manifold is between about 1e-5 and 1e13 across; outside them it may warn.
 
     The chain makes local steps, so it cannot be trusted to cross between disconnected pieces of
     the manifold, such as the two wells of a double well below the barrier. It may then sample one
@@ -66,12 +67,13 @@ def sample_manifold(
             n_constraints=compiled.factors.size,
             start=x,
             first_step=_FIRST_STEP,
-            observables=lambda points: points,
+            observables=None,
             rule=rule,
             rng=rng,
         )
-        cautions = chain.cautions()
+        checks.warn(*chain.cautions())
         points, diagnostics = chain.draw(size)
-        user_constraints.check_gradients(compiled, points[-_DRAWS_CHECKED:])
-    checks.warn(*cautions)
+        last_points = points[-5:]  # a gradient may be wrong only far from the start
+        user_constraints.check_gradients(compiled, last_points)
+        checks.warn(*user_constraints.cautions(compiled, last_points))
     return points, diagnostics

@@ -9,7 +9,7 @@ uses plain loops, because numba compiles those many times faster than NumPy's ex
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -17,24 +17,11 @@ import numpy as np
 from ..inputs.checks import Floats
 from .user_functions import UserFunction, call
 
-_LONGEST_INTERVAL = 64  # steps; beyond this, Gram–Schmidt is a negligible part of the cost
 # An interval aims to stretch by a factor of e. One that stretches or shrinks by more than this has
 # met a burst of chaos or a jump of the map, and is taken again in single steps.
 _SUSPECT_STRETCH = 20.0
-_SIDES_AGREE = 0.1  # the relative gap up to which differences to either side are one derivative
-_NOISE_ALLOWED = 1e-4  # between two copies from the same point, in units of δ
 _LEAST_STRETCH = 1e-8  # stands in for a smaller one, which a difference of copies cannot measure
-
-TALLY = np.dtype(
-    [
-        ("interval", np.int64),  # the steps that the next interval will try
-        ("n_intervals", np.int64),
-        ("n_lost", np.int64),  # directions that shrank into the rounding error
-        ("n_jumps", np.int64),  # directions in which the map had a derivative on neither side
-        ("strongest_growth", np.float64),  # the sum over the intervals of the largest |ln stretch|
-        ("is_random", np.bool_),  # whether two copies from the same point have parted
-    ]
-)
+RESOLUTION = 1e-6  # the smallest stretch to trust: a hundred times the best error of a difference
 
 _compiled = numba.njit(error_model="numpy")
 
@@ -46,14 +33,17 @@ class Copies(NamedTuple):
     frame: Floats  # (n_vectors, dimension): the orthonormal directions
     log_growth: Floats  # (n_vectors,): the sum of the logarithms of their stretches
     extent: Floats  # (dimension,): the largest |x_j| of each coordinate
-    tally: Any  # one record of the type TALLY
 
-    @classmethod
-    def start(cls, x: Floats, frame: Floats) -> "Copies":
-        """Before the first step."""
-        tally = np.zeros(1, TALLY)
-        tally["interval"] = 1
-        return cls(x.copy(), frame.copy(), np.zeros(len(frame)), np.abs(x), tally)
+
+class Tally(NamedTuple):
+    """Sums over a stretch of orbit, by which its exponents are judged."""
+
+    n_steps: int = 0
+    n_intervals: int = 0
+    n_lost: int = 0  # directions that shrank into the error of a difference
+    n_jumps: int = 0  # directions in which the map had a derivative on neither side
+    growth: float = 0.0  # of the largest |ln stretch| in each interval
+    error: float = 0.0  # of the relative error of a difference in each interval
 
 
 @_compiled
@@ -98,12 +88,16 @@ def _take_differences(points: Floats, delta: float) -> bool:
 
 
 @_compiled
-def _twins_have_parted(points: Floats, delta: float) -> bool:
-    """Whether the two copies of the orbit itself differ, as only a random step can make them."""
+def _refuse_noise(points: Floats, delta: float) -> None:
+    """The two copies of the orbit itself can differ only if the step is random."""
     for j in range(points.shape[1]):
-        if abs(points[-1, j] - points[-2, j]) > _NOISE_ALLOWED * delta:
-            return True
-    return False
+        if abs(points[-1, j] - points[-2, j]) > 1e-4 * delta:
+            raise ValueError(
+                "step gives different results from the same state, so its copies cannot be "
+                "compared: it must draw no random numbers and keep no memory between calls. Draw "
+                "any noise beforehand, pass it in args, and index it by round(x[k]), "
+                "where x[k] counts the steps"
+            )
 
 
 @_compiled
@@ -118,7 +112,7 @@ def _undo_wraps(ahead: Floats, behind: Floats) -> int:
         jumped = False
         for j in range(ahead.shape[1]):
             forward, backward = ahead[i, j], behind[i, j]
-            if abs(forward - backward) <= _SIDES_AGREE * abs(forward):
+            if abs(forward - backward) <= 0.1 * abs(forward):  # one derivative on both sides
                 continue
             if abs(backward) < abs(forward) or math.isnan(forward):
                 ahead[i, j] = backward
@@ -154,12 +148,11 @@ def _gram_schmidt(vectors: Floats, stretches: Floats) -> float:
 
 
 @_compiled
-def _accept(copies: Copies, points: Floats, stretches: Floats, resolution: float) -> float:
+def _accept(copies: Copies, points: Floats, stretches: Floats) -> float:
     """Make the end of an interval the new state. Returns the largest |x_j|."""
     n_vectors, dimension = copies.frame.shape
     for i in range(n_vectors):
         copies.log_growth[i] += math.log(max(stretches[i], _LEAST_STRETCH))
-        copies.tally[0]["n_lost"] += stretches[i] < resolution
         if stretches[i] != 0:  # a direction that has vanished starts again from where it was
             for j in range(dimension):
                 copies.frame[i, j] = points[i, j]
@@ -177,54 +170,55 @@ def follow(
     copies: Copies,
     dt: float,
     n_steps: int,
+    interval: int,
     delta: float,
-    resolution: float,
+    error: float,
     valid_up_to: float,
-) -> int:
-    """Advance the orbit and its directions. Returns the number of steps made.
-
-    It stops early if the step proves to be random, or if the orbit outgrows the displacement.
+) -> tuple[Tally, int]:
+    """Advance the orbit and its directions. Returns their tally, and the interval to try next.
 
     Args:
         step: the user's map.
         copies: the state, which is changed in place.
         dt: the time of a step.
         n_steps: the most steps to make.
+        interval: the steps in the first interval.
         delta: the displacement δ of the copies.
-        resolution: the smallest stretch that can be told from the error of a difference.
-        valid_up_to: the largest |x_j| for which δ holds.
+        error: the relative error of a difference over that distance.
+        valid_up_to: the largest |x_j| for which δ holds. Beyond it the run stops early.
     """
     n_vectors, dimension = copies.frame.shape
     ahead = np.empty((n_vectors + 2, dimension))
     behind = np.empty((n_vectors + 2, dimension))
     stretches = np.empty(n_vectors)
-    tally = copies.tally[0]
-    steps_left = n_steps
-    while steps_left > 0:
-        length = min(tally["interval"], steps_left)
+    steps_made = n_intervals = n_lost = n_jumps = 0
+    growth = 0.0
+    while steps_made < n_steps:
+        length = min(interval, n_steps - steps_made)
         _place(ahead, copies.x, copies.frame, delta)
         advance(step, ahead, dt, length)
-        if _twins_have_parted(ahead, delta):
-            tally["is_random"] = True
-            break
+        _refuse_noise(ahead, delta)
 
         plausible = _take_differences(ahead, delta)
         if length == 1 and not plausible:
             _place(behind, copies.x, copies.frame, -delta)
             advance(step, behind, dt, length)
             _take_differences(behind, -delta)
-            tally["n_jumps"] += _undo_wraps(ahead, behind)
+            n_jumps += _undo_wraps(ahead, behind)
         strongest = _gram_schmidt(ahead, stretches)
         if length > 1 and not (plausible and strongest < math.log(_SUSPECT_STRETCH)):
-            tally["interval"] = 1
+            interval = 1
             continue
 
-        largest_coordinate = _accept(copies, ahead, stretches, resolution)
-        steps_left -= length
-        tally["n_intervals"] += 1
-        tally["strongest_growth"] += strongest
+        largest_coordinate = _accept(copies, ahead, stretches)
+        steps_made += length
+        n_intervals += 1
+        growth += strongest
+        for stretch in stretches:
+            n_lost += stretch < max(RESOLUTION, error)
         steps_to_stretch_by_e = max(length / strongest, 1.0)
-        tally["interval"] = min(steps_to_stretch_by_e, 2.0 * tally["interval"], _LONGEST_INTERVAL)
+        # Beyond 64 steps, Gram–Schmidt is a negligible part of the cost.
+        interval = int(min(steps_to_stretch_by_e, 2.0 * interval, 64))
         if not largest_coordinate <= valid_up_to:
             break
-    return n_steps - steps_left
+    return Tally(steps_made, n_intervals, n_lost, n_jumps, growth, error * n_intervals), interval

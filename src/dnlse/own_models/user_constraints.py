@@ -9,18 +9,11 @@ import numpy as np
 from ..inputs.checks import Floats
 from .user_functions import UserFunction, call, compile_function
 
-_ON_MANIFOLD = 1e-12  # a point's distance from it, relative to its size
-_ORIGIN = 1e-12  # a point this small is the origin, but for rounding
-_ROUNDING = 1e-15  # of numbers of order 1; near the origin no distance is known better
-_ROUNDED_START = 0.01  # the relative distance of a start that was typed with two or three digits
-_MAX_ITERATIONS = 20  # of Newton's method, which needs a handful from such a start
 _DEPENDENT = 1e-6  # the singular value of unit gradients below which they count as dependent
 # The lengths of central differences, relative to the point's size. The first suits a function that
 # bends over that size, and the others one that bends sooner, or is computed with few digits.
 _DIFFERENCE_LENGTHS = (1e-5, 1e-7, 1e-3, 1e-9, 1e-11)
 _GRADIENT_TOLERANCE = 1e-4  # of the gradient's length: far above rounding, far below any slip
-_N_NEIGHBOURS = 3  # points near the start, at which the gradients are checked too
-_NEIGHBOUR_DISTANCE = 0.05  # relative to the start's size; Newton's method returns from there
 # The chain solves q = 0 to a fixed tolerance. That suits a q whose change across the manifold,
 # |∇q|·|x|, lies in this range. A constant factor brings it there, and leaves the measure as it is.
 _SMALLEST_CHANGE = 0.01
@@ -71,7 +64,8 @@ def prepare(function: Callable[..., Any], start: Floats, args: Any) -> tuple[Con
     check_gradients(constraints, start[None])
 
     x = _project(constraints, start)
-    if x is None or np.linalg.norm(x - start) > _ROUNDED_START * _size_of(start):
+    # A start that was typed with two or three digits may be off by 1 %.
+    if x is None or np.linalg.norm(x - start) > 0.01 * _size_of(start):
         _check_independence(gradients)
         raise ValueError(f"start is not on the manifold: its constraints are {values}")
     _, gradients = constraints.at(x)
@@ -84,7 +78,7 @@ def prepare(function: Callable[..., Any], start: Floats, args: Any) -> tuple[Con
 def _size_of(x: Floats) -> float:
     """|x|, or 1 for the origin, which tells nothing of the manifold's size."""
     size = float(np.linalg.norm(x))
-    return size if size > _ORIGIN else 1.0
+    return size if size > 1e-12 else 1.0  # a smaller point is the origin, but for rounding
 
 
 def _count_constraints(function: UserFunction, start: Floats) -> int:
@@ -105,13 +99,14 @@ def _count_constraints(function: UserFunction, start: Floats) -> int:
 
 def _project(constraints: Constraints, x: Floats) -> Floats | None:
     """The nearest point of the manifold by the Gauss–Newton method, or None if that fails."""
-    for _ in range(_MAX_ITERATIONS):
+    for _ in range(20):  # a handful suffice from a point nearby
         values, gradients = constraints.at(x)
         lengths = np.linalg.norm(gradients, axis=1)
         if not (np.isfinite(values).all() and np.isfinite(lengths).all() and lengths.all()):
             return None
         distances = values / lengths
-        if np.abs(distances).max() < max(_ON_MANIFOLD * _size_of(x), _ROUNDING):
+        # Near the origin, no distance is known better than the rounding of numbers of order 1.
+        if np.abs(distances).max() < max(1e-12 * _size_of(x), 1e-15):
             return x
         x = x - np.linalg.lstsq(gradients / lengths[:, None], distances)[0]
     return None
@@ -119,8 +114,8 @@ def _project(constraints: Constraints, x: Floats) -> Floats | None:
 
 def _neighbours(constraints: Constraints, x: Floats) -> list[Floats]:
     """A few points of the manifold near x. Only on it must the gradients be right."""
-    directions = np.random.default_rng(0).standard_normal((_N_NEIGHBOURS, x.size))
-    offsets = _NEIGHBOUR_DISTANCE * _size_of(x) * directions / np.sqrt(x.size)
+    directions = np.random.default_rng(0).standard_normal((3, x.size))
+    offsets = 0.05 * _size_of(x) * directions / np.sqrt(x.size)  # within Newton's reach
     projected = [_project(constraints, x + offset) for offset in offsets]
     return [point for point in projected if point is not None]
 
@@ -164,6 +159,15 @@ def check_gradients(constraints: Constraints, points: Floats | list[Floats]) -> 
                 f"finite differences give {estimated:.6g}, at x = "
                 + np.array2string(x, precision=4, threshold=8)
             )
+
+
+def cautions(constraints: Constraints, points: Floats) -> list[str]:
+    """A message if the manifold is so small that the chain's tolerance lets it stray."""
+    size = np.abs(points).max()
+    for values, gradients in map(constraints.at, points):
+        if (np.abs(values) > 1e-6 * size * np.linalg.norm(gradients, axis=1)).any():
+            return [f"the draws stray from a manifold of size {size:.1g}: use a smaller unit for x"]
+    return []
 
 
 def _central_differences(constraints: Constraints, x: Floats, length: float) -> Floats:

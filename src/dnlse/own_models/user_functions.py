@@ -21,16 +21,16 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 from numba.core.ccallback import CFunc
+from numba.core.errors import NumbaExperimentalFeatureWarning
 from numba.extending import is_jitted
 from numba.np.ufunc.dufunc import DUFunc
 
-from ..compiled.numba_private import fixed_signatures
+from ..compiled.jit import need_compiler
 
 # An index out of range raises, and a division by zero gives infinity, both as in NumPy.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
 # numba has its own versions of the functions of these packages.
 _LIBRARIES = {"numpy", "scipy", "numba", *sys.stdlib_module_names}
-_LONGEST_CAUSE = 150  # characters of numba's message that we quote
 
 _compiled_by_fingerprint: dict[Hashable, Any] = {}
 
@@ -65,7 +65,7 @@ def functions_as_arguments() -> Iterator[None]:
     It is about an experimental feature that a `UserFunction` does not use.
     """
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "First-class function type feature is experimental")
+        warnings.filterwarnings("ignore", category=NumbaExperimentalFeatureWarning)
         yield
 
 
@@ -83,6 +83,7 @@ def compile_function(
         examples: values of the types that we will call it with.
         args: the user's further arguments.
     """
+    need_compiler()
     if not isinstance(args, tuple | list):
         raise ValueError(f"args must be a tuple: for one argument, write args=({args!r},)")
     before: tuple[Any, ...] = ()
@@ -176,7 +177,7 @@ def _cause_of(error: Exception) -> str:
     without_colours = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     lines = [line.strip() for line in without_colours.splitlines()]
     telling = [line for line in lines if line and "mode pipeline" not in line]
-    return telling[0][:_LONGEST_CAUSE] if telling else type(error).__name__
+    return telling[0][:150] if telling else type(error).__name__
 
 
 def _source_of(value: Any) -> FunctionType | None:
@@ -287,8 +288,8 @@ class _Copier:
             namespace[name] = self.copy(value, names)
         for cell, old_cell in zip(cells, old_cells, strict=True):
             cell.cell_contents = self.copy(old_cell.cell_contents, names)
-        if is_jitted(function) and fixed_signatures(function):
-            for signature in fixed_signatures(function):
+        if is_jitted(function) and not function._can_compile:  # its decorator fixed the signatures
+            for signature in function.nopython_signatures:
                 compiled.compile(signature)
             compiled.disable_compile()
         return compiled

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from emcee.autocorr import integrated_time
 
 from ..inputs.checks import Floats
 from .kernels.metropolis import ACCEPTED, FAILED_PROJECTION, FAILED_REVERSE, Rule, Work
@@ -19,26 +20,19 @@ RULES = {
     "no-hastings": Rule(-1.0, 0.0),
     "counting": Rule(-1.0, 1.0),  # with the paper's estimate of the Hastings factor
 }
-_COUNTING_TRIALS = 2000  # trial steps each way, for a count with an error of a few per cent
 
 _TARGET_ACCEPTANCE = 0.35  # between the best rates of a random walk in one and in many dimensions
 # Robbins–Monro gains: large at first to find the step's order of magnitude, then small to settle.
 _TUNING_GAINS = np.geomspace(3.0, 0.3, 40)
-_STEPS_PER_TUNING = 60  # enough to measure the acceptance to ±0.06
 
 _PILOT_RECORDS = 1000
 _PILOT_LENGTHS = 50  # the autocorrelation times that a pilot must span, as emcee advises
-_WINDOW = 5  # autocorrelation times; beyond them the autocorrelation is mostly noise
-_FIRST_PILOT_THIN = 4
+_LONGEST_TIME = _PILOT_RECORDS / _PILOT_LENGTHS  # in records, that a pilot can measure
 _MAX_PILOT_THIN = 4096  # which gives up after eight million steps
 _ROUNDING = 1e-9  # an observable that varies by less than this fraction is a constant
-# Within its tolerance of 1e-14 a stuck chain can still wander by the square root of that.
-_LEAST_MOVEMENT = 1e-6
-_ERRORS_ALLOWED = 6  # between the averages of two chains; generous, since the errors are rough
 
 _SPACING = 3  # autocorrelation times between draws, which leaves a correlation of exp(−6)
 _MIN_SPACING = 150  # steps between draws: a pilot can miss rare, slow states, such as two breathers
-_WORK_PER_CALL = 10**7  # steps × dimensions, so that Ctrl-C never waits long for the kernel
 
 
 @dataclass(frozen=True)
@@ -68,33 +62,31 @@ class _Pilot:
 
     @property
     def is_long_enough(self) -> bool:
-        return self.autocorrelation_time * _PILOT_LENGTHS <= _PILOT_RECORDS
+        return self.autocorrelation_time <= _LONGEST_TIME
 
     @property
     def variance_of_means(self) -> Floats:
         return self.observed.var(axis=0) * self.autocorrelation_time / _PILOT_RECORDS
 
+    def hopeless_columns(self) -> list[int]:
+        """The observables that have not settled, if one is too slow for even the longest pilot.
 
-def _integrated_time(records: Floats) -> float:
-    """τ = 1 + 2·Σ ρ(s) in records, summed to the first lag that is 5τ or more (Sokal's window).
-
-    This is emcee's ``integrated_time``, and a test holds it to that. Importing emcee would add a
-    third to the time in which a worker starts.
-    """
-    centred = records - records.mean()
-    products = np.correlate(centred, centred, mode="full")[records.size - 1 :]
-    time_up_to_lag = 2 * np.cumsum(products / products[0]) - 1
-    # Over all lags the sum vanishes, because the mean was removed. So some lag is long enough.
-    long_enough = np.arange(records.size) >= _WINDOW * time_up_to_lag
-    return float(time_up_to_lag[long_enough.argmax()])
+        A reversible chain has τ ≥ (1 + ρ) / (1 − ρ), where ρ is the correlation of consecutive
+        records. That is about 4·variance / (mean squared jump), which a short pilot can measure.
+        """
+        squared_jumps = (np.diff(self.observed, axis=0) ** 2).mean(axis=0)
+        least_times = 4 * self.observed.var(axis=0) / np.where(squared_jumps, squared_jumps, np.inf)
+        if least_times.max() * self.thin <= _LONGEST_TIME * _MAX_PILOT_THIN:
+            return []
+        return np.flatnonzero(least_times > _LONGEST_TIME).tolist()
 
 
 def _autocorrelation_time(series: Floats) -> float:
-    """The `_integrated_time` of the slowest column that moves."""
+    """τ = 1 + 2·Σ ρ(s) in records, with Sokal's window, of the slowest column that moves."""
     moves = np.ptp(series, axis=0) > _ROUNDING * np.abs(series).max(axis=0)
     if not moves.any():
         return float(_PILOT_RECORDS)
-    times = [_integrated_time(column) for column in series.T[moves]]
+    times = integrated_time(series[:, moves], tol=0, has_walkers=False)
     return float(np.clip(np.max(times), 1, _PILOT_RECORDS))
 
 
@@ -113,7 +105,8 @@ class Chain:
         n_constraints: their number.
         start: a point of the manifold.
         first_step: where the tuning starts.
-        observables: maps points, shape (n, d), to what must mix, shape (n, observables).
+        observables: maps points, shape (n, d), to what must mix, shape (n, observables). With None
+            it is the coordinates. They may be unbounded, so the chain gives up when it sees that.
         rule: a key of `RULES`.
         rng: the source of all its random numbers.
     """
@@ -126,36 +119,42 @@ class Chain:
         n_constraints: int,
         start: Floats,
         first_step: float,
-        observables: Callable[[Floats], Floats],
+        observables: Callable[[Floats], Floats] | None,
         rule: str,
         rng: np.random.Generator,
     ) -> None:
         self._kernel = kernel
         self._params = params
+        self._observables = observables
         self._rule = rule
         self._rng = rng
         self._x = start.copy()
         self._work = Work.of_size(n_constraints, start.size)
         self._step = first_step
         self._steps_made = 0
+        self._unsettled: list[int] = []
 
         self._tune_step()
         # Each pilot is as long as all before it, which serve as its burn-in.
-        self._pilot = self._run_pilot(observables, _FIRST_PILOT_THIN)
+        self._pilot = self._run_pilot(thin=4)
         while not self._pilot.is_long_enough and self._pilot.thin < _MAX_PILOT_THIN:
-            self._pilot = self._run_pilot(observables, 2 * self._pilot.thin)
+            if observables is None and (hopeless := self._pilot.hopeless_columns()):
+                self._unsettled = hopeless
+                break
+            self._pilot = self._run_pilot(2 * self._pilot.thin)
         self._converged = self._pilot.is_long_enough and self._pilot.has_moved
 
     def _tune_step(self) -> None:
         """Lengthen the step while too many proposals are accepted, and shorten it while too few."""
         for gain in _TUNING_GAINS:
-            _, rates = self._advance(1, _STEPS_PER_TUNING)
+            _, rates = self._advance(1, 60)  # enough to measure the acceptance to ±0.06
             self._step *= math.exp(gain * (rates[ACCEPTED] - _TARGET_ACCEPTANCE))
 
-    def _run_pilot(self, observables: Callable[[Floats], Floats], thin: int) -> _Pilot:
+    def _run_pilot(self, thin: int) -> _Pilot:
         points, _ = self._advance(_PILOT_RECORDS, thin)
-        observed = observables(points)
-        has_moved = np.ptp(points, axis=0).max() > _LEAST_MOVEMENT * np.abs(points).max()
+        observed = self._observables(points) if self._observables else points
+        # Within its tolerance of 1e-14 a stuck chain can still wander by the square root of that.
+        has_moved = np.ptp(points, axis=0).max() > 1e-6 * np.abs(points).max()
         return _Pilot(observed, thin, _autocorrelation_time(observed), bool(has_moved))
 
     def _advance(self, size: int, thin: int, n_trials: int | None = None) -> tuple[Floats, Floats]:
@@ -164,7 +163,7 @@ class Chain:
         self._work.outcomes[:] = 0
         rule = RULES[self._rule]
         work_per_point = thin * self._x.size * (n_trials or 1)
-        batch_size = max(1, _WORK_PER_CALL // work_per_point)
+        batch_size = max(1, 10**7 // work_per_point)  # so that Ctrl-C never waits long
         for first in range(0, size, batch_size):
             batch = points[first : first + batch_size]
             self._kernel(
@@ -187,16 +186,15 @@ class Chain:
         gaps = np.abs(other._pilot.observed.mean(axis=0) - our_means)
         errors = np.sqrt(self._pilot.variance_of_means + other._pilot.variance_of_means)
         errors += _ROUNDING * np.abs(our_means)
-        agree = bool((gaps <= _ERRORS_ALLOWED * errors).all())
+        agree = bool((gaps <= 6 * errors).all())  # generous, since the errors are rough
         self._converged = self._converged and other._converged and agree
 
     def draw(self, size: int, thin: int | None = None) -> tuple[Floats, ChainDiagnostics]:
         """So many points, ``thin`` steps apart, or else far enough apart to be independent."""
-        # Counting costs thousands of projections a step, so only the draws use it.
-        n_trials = _COUNTING_TRIALS if self._rule == "counting" else None
+        # A count to a few per cent costs thousands of projections a step, so only the draws use it.
+        n_trials = 2000 if self._rule == "counting" else None
         if thin is None:
-            longest_trusted = _PILOT_RECORDS / _PILOT_LENGTHS
-            in_records = _SPACING * min(self._pilot.autocorrelation_time, longest_trusted)
+            in_records = _SPACING * min(self._pilot.autocorrelation_time, _LONGEST_TIME)
             thin = math.ceil(in_records * self._pilot.thin)
             if size > 1 and n_trials is None:
                 thin = max(thin, _MIN_SPACING)
@@ -219,6 +217,12 @@ class Chain:
             return [
                 "the chain has not moved, so the draws are all but equal to its start: the "
                 "constraints may not be smooth there, or may leave no more than a point"
+            ]
+        if self._unsettled:
+            return [
+                f"the chain mixes too slowly: the coordinates {self._unsettled} never settle. "
+                "Angles that nothing bounds are right modulo their period. Any other "
+                "coordinate needs a constraint that holds it, or a unit that suits the step"
             ]
         if not self._converged:
             return [

@@ -10,15 +10,8 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from ..physics.extremes import extreme_states, reachable
 from ..physics.lattice import Lattice, States, coefficients, is_homogeneous, scales
-from .kernels.lattice_chain import Shell, run_lattice_chain
-from .kernels.uneven_chain import UnevenShell, run_uneven_chain
+from .kernels.lattice_chain import Shell, run_lattice_chain, run_uneven_chain
 from .markov_chain import Chain, ChainDiagnostics, check_rule
-
-_MAX_AMPLITUDES = 10**8  # 1.6 GB of states
-_MAX_THIN = 10**6  # far above real use, so that a typing slip is refused
-# The first step to try, in units of the random part of the start. That part shrinks toward either
-# end of the energy range, as the manifold does.
-_FIRST_STEP = 0.15
 
 
 @dataclass(frozen=True)
@@ -79,13 +72,6 @@ def _slow_observables(lattice: Lattice, points: Floats) -> Floats:
     return np.column_stack(columns)
 
 
-def _energy_scale(lattice: Lattice, e: float, a: float) -> float:
-    """The size of the terms of H, against which an error in it is measured."""
-    largest_h, largest_g, _ = scales(lattice)
-    largest_potential = np.abs(coefficients(lattice)[2]).max()
-    return lattice.n_sites * ((largest_h + largest_potential) * a + largest_g * a**2 + abs(e))
-
-
 def _tuned_chain(
     lattice: Lattice,
     e: float,
@@ -95,21 +81,20 @@ def _tuned_chain(
     elsewhere: bool = False,
 ) -> Chain:
     """A chain on the manifold of (e, a), after its burn-in. ``elsewhere`` is for its start."""
-    energy = lattice.n_sites * e
-    energy_scale = _energy_scale(lattice, e, a)
-    shell = Shell.of(energy, lattice.n_sites * a, coefficients(lattice), energy_scale)
-    kernel = run_lattice_chain
-    manifold: Shell | UnevenShell = shell
-    if not is_homogeneous(lattice):
-        kernel = run_uneven_chain
-        manifold = UnevenShell(shell, energy, energy_scale, coefficients(lattice))
+    n_sites = lattice.n_sites
+    # An error in H is measured against the size of its terms.
+    largest_h, largest_g, _ = scales(lattice)
+    largest_potential = np.abs(lattice.potential).max()
+    unit = n_sites * ((largest_h + largest_potential) * a + largest_g * a**2 + abs(e))
+    shell = Shell.of(n_sites * e, n_sites * a, unit, coefficients(lattice))
     start, noise_fraction = _first_state(lattice, e, a, rng, elsewhere)
     return Chain(
-        kernel,
-        manifold,
+        run_lattice_chain if is_homogeneous(lattice) else run_uneven_chain,
+        shell if is_homogeneous(lattice) else (shell, coefficients(lattice)),
         n_constraints=2,
         start=start.view(np.float64),
-        first_step=_FIRST_STEP * noise_fraction * a**0.5,
+        # The noise in the start shrinks toward either end of the range, as the manifold does.
+        first_step=0.15 * noise_fraction * a**0.5,
         observables=partial(_slow_observables, lattice),
         rule=rule,
         rng=rng,
@@ -163,10 +148,10 @@ def sample_microcanonical(
         thin: keep every so many steps. The draws are then correlated, but a mean over them is
             cheaper.
     """
-    most_states = min(checks.MAX_SAMPLES, _MAX_AMPLITUDES // lattice.n_sites)
+    most_states = min(checks.MAX_SAMPLES, 10**8 // lattice.n_sites)  # 1.6 GB
     size = checks.count("size", size, most=most_states)
     if thin is not None:
-        thin = checks.count("thin", thin, most=_MAX_THIN)
+        thin = checks.count("thin", thin, most=10**6)  # more is a typing slip
     e = reachable(lattice, e, a)
     a = checks.positive("a", a)
     check_rule(rule)
@@ -175,8 +160,7 @@ def sample_microcanonical(
     chain = _tuned_chain(lattice, e, a, rule, rng)
     if not is_homogeneous(lattice):
         chain.compare(_tuned_chain(lattice, e, a, rule, rng, elsewhere=True))
-    cautions = chain.cautions()
+    checks.warn(*chain.cautions())
     points, diagnostics = chain.draw(size, thin)
-    checks.warn(*cautions)
     states = _apply_random_symmetries(lattice, points.view(np.complex128), rng)
     return Draws(states=states, **asdict(diagnostics))

@@ -58,8 +58,6 @@ ENERGY, NORM = np.arange(2)  # the rows of an array of extremes, whose columns a
 _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5, 0, -1))
 _COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(6, 0, -1))
 _MAX_ANGLE = 0.3  # up to which the two series are exact to rounding
-_MAX_HALVINGS = 60  # ends the loop on an infinite angle; beyond 2⁶⁰ no digit of a phase is left
-_STEPS_BETWEEN_CHECKS = 32  # of H and A, which then take a small fraction of the time
 
 
 class Scheme(NamedTuple):
@@ -93,7 +91,7 @@ def _sine_and_cosine_minus_one(angle: Any) -> Any:
     """
     square = mul(angle, angle)
     halvings = 0
-    while any_above(square, _MAX_ANGLE**2) and halvings < _MAX_HALVINGS:
+    while any_above(square, _MAX_ANGLE**2) and halvings < 60:  # the angle may be infinite
         angle = mul(0.5, angle)
         square = mul(0.25, square)
         halvings += 1
@@ -308,5 +306,16 @@ def advance(orbit: Any, scheme: Scheme, n_steps: int, extremes: Any) -> None:
     """Advance the orbit alone by ``n_steps``, and keep the extremes of H and A on the way."""
     for done in range(1, n_steps + 1):
         step(pointer(orbit), scheme, None)
-        if done % _STEPS_BETWEEN_CHECKS == 0 or done == n_steps:
+        if done % 32 == 0 or done == n_steps:  # rarely enough to cost little
             update_extremes(orbit, scheme, extremes)
+
+
+@kernel
+def follow_peak(orbit: Any, scheme: Scheme, heights: Any) -> None:
+    """Make one step for each entry of ``heights``, and write the largest |ψ|² after it there."""
+    for done in range(heights.size):
+        step(pointer(orbit), scheme, None)
+        tallest = 0.0
+        for slot in range(orbit.shape[1]):  # the padding is zero, and so never the tallest
+            tallest = max(tallest, orbit[0, slot] ** 2 + orbit[1, slot] ** 2)
+        heights[done] = tallest

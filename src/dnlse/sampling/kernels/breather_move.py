@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 
 from ...compiled.jit import helper, inlined, kernel
+from .metropolis import copy
 
 UNIFORMS_PER_MOVE = 4  # for the two sites, the size of the segments, and the acceptance
-_MAX_ITERATIONS = 12  # Newton's method converges within a few, or else not at all
-_LONGEST_NEWTON_STEP = 0.5  # in s; H grows so steeply with s that a full step can overshoot
 _TOLERANCE = 1e-14  # of H, in units of a large error
 _SAME_ROOT = 1e-7  # the way back must undo s to within this
 
@@ -23,12 +22,6 @@ _SAME_ROOT = 1e-7  # the way back must undo s to within this
 @inlined
 def _density(x: Any, site: int) -> float:
     return x[2 * site] * x[2 * site] + x[2 * site + 1] * x[2 * site + 1]
-
-
-@helper
-def _copy(out: Any, x: Any) -> None:
-    for k in range(x.size):  # numba takes seconds to compile out[:] = x
-        out[k] = x[k]
 
 
 @helper
@@ -88,12 +81,12 @@ def _restore_energy(
         norm += density
 
     s = 0.0
-    for _ in range(_MAX_ITERATIONS):
+    for _ in range(12):  # it converges within a few, or else not at all
         found, slope, log_jacobian = _raise_densities(x, log_densities, s, coefficients, norm, y)
         if abs(found - energy) < _TOLERANCE * unit:
             return s, slope, log_jacobian
         newton_step = (found - energy) / slope
-        s -= min(max(newton_step, -_LONGEST_NEWTON_STEP), _LONGEST_NEWTON_STEP)
+        s -= min(max(newton_step, -0.5), 0.5)  # H is so steep in s that a full step can overshoot
     return math.nan, 1.0, 0.0
 
 
@@ -109,32 +102,24 @@ def _swap_segments(x: Any, i: int, j: int, radius: int) -> None:
 
 
 @helper
-def _weight_before(x: Any, site: int) -> float:
-    """The sum of |ψ|⁴ over the sites before this one."""
-    weight = 0.0
-    for j in range(site):
-        density = _density(x, j)
-        weight += density * density
-    return weight
+def _quartic(x: Any) -> float:
+    """Σ |ψ|⁴"""
+    total = 0.0
+    for site in range(x.size // 2):
+        total += _density(x, site) ** 2
+    return total
 
 
 @helper
-def _weight_at(x: Any, site: int) -> float:
-    """The width of the interval that `_site_at_weight` gives to this site, which is its |ψ|⁴."""
-    return _weight_before(x, site + 1) - _weight_before(x, site)
-
-
-@helper
-def _site_at_weight(x: Any, weight: float) -> int:
-    """The site at which the running sum of |ψ|⁴ passes ``weight``, by bisection."""
-    low, high = 0, x.size // 2
-    while high - low > 1:
-        middle = (low + high) // 2
-        if _weight_before(x, middle) < weight:
-            low = middle
-        else:
-            high = middle
-    return low
+def _choose_source(x: Any, uniform: float) -> int:
+    """A site, with the probability |ψ|⁴ / Σ |ψ|⁴."""
+    remaining = uniform * _quartic(x)
+    last_site = x.size // 2 - 1
+    for site in range(last_site):
+        remaining -= _density(x, site) ** 2
+        if remaining <= 0:
+            return site
+    return last_site
 
 
 @inlined
@@ -163,25 +148,24 @@ def move_breather(x: Any, energy: float, unit: float, coefficients: Any, uniform
     proposal = np.empty(x.size)
     way_back = np.empty(x.size)
     for move in range(uniforms.shape[0]):
-        total_weight = _weight_before(x, n_sites)
-        source = _site_at_weight(x, uniforms[move, 0] * total_weight)
+        source = _choose_source(x, uniforms[move, 0])
         target = (source + 1 + int(uniforms[move, 1] * (n_sites - 1))) % n_sites
         radius = _segment_radius(uniforms[move, 2], n_sites)
 
-        _copy(swapped, x)
+        copy(swapped, x, x.size)
         _swap_segments(swapped, source, target, radius)
         s, new_slope, log_jacobian = _restore_energy(swapped, energy, unit, coefficients, proposal)
         if math.isnan(s):
             continue
 
-        _copy(swapped, proposal)
+        copy(swapped, proposal, x.size)
         _swap_segments(swapped, target, source, radius)
         s_back, old_slope, _ = _restore_energy(swapped, energy, unit, coefficients, way_back)
         is_reversible = abs(s + s_back) < _SAME_ROOT
 
-        # The ratio of the measures δ(H − E) dx, and then that of choosing the site, back and forth.
-        odds = math.exp(log_jacobian) * abs(old_slope / new_slope)
-        odds *= _weight_at(proposal, target) / _weight_at(x, source)
-        odds = odds * total_weight / _weight_before(proposal, n_sites)
+        ratio_of_measures = math.exp(log_jacobian) * abs(old_slope / new_slope)  # of δ(H − E) dx
+        chance_forth = _density(x, source) ** 2 / _quartic(x)
+        chance_back = _density(proposal, target) ** 2 / _quartic(proposal)
+        odds = ratio_of_measures * chance_back / chance_forth
         if is_reversible and uniforms[move, 3] < odds:
-            _copy(x, proposal)
+            copy(x, proposal, x.size)

@@ -3,36 +3,39 @@
 A state is the real vector x = (Re ψ_0, Im ψ_0, Re ψ_1, ...), so neighbouring sites lie 2 apart.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...compiled.jit import helper, kernel
 from ...compiled.simd import cache_line, fma, lanes, load, pointer, shift, store
+from .breather_move import UNIFORMS_PER_MOVE, move_breather
 from .metropolis import Rule, Work, chain_for, dot
 
 
 class Shell(NamedTuple):
-    """The manifold of one energy and one norm. Energies are in units of a large error in H."""
+    """The manifold of one energy and one norm."""
 
     energy: float
     norm: float
+    unit: float  # the size of a large error in H
     # The coefficients in ∂H/∂x_k of x_(k−2), of x_(k+2) and of x_k, 2N of each. Then come those of
-    # |ψ_j|²·x_k, of which there are N.
+    # |ψ_j|²·x_k, of which there are N. All are divided by the unit.
     gradient_table: np.ndarray
 
     @classmethod
-    def of(cls, energy: float, norm: float, coefficients: np.ndarray, unit: float) -> "Shell":
+    def of(cls, energy: float, norm: float, unit: float, coefficients: np.ndarray) -> "Shell":
         """For H = ``energy`` and A = ``norm``, where ``coefficients`` has the rows h, g and V."""
         h, g, potential = coefficients
         linear_rows = np.repeat([np.roll(h, 1), h, potential], 2, axis=1)
         table = np.vstack([linear_rows, np.tile(g, 2)])
-        return cls(energy / unit, norm, 2 / unit * table)
+        return cls(energy, norm, unit, 2 / unit * table)
 
 
 @helper
 def _energy_and_norm(x: Any, shell: Shell, values: Any, gradients: Any) -> None:
-    """The two constraints, H − E and A/A_0 − 1, with their gradients."""
+    """The two constraints, (H − E)/unit and A/A_0 − 1, with their gradients."""
     d = x.size
     psi = pointer(x)
     energy_gradient = pointer(gradients)
@@ -69,7 +72,7 @@ def _energy_and_norm(x: Any, shell: Shell, values: Any, gradients: Any) -> None:
         norm_gradient[k] = (2 / shell.norm) * psi[k]
 
     # Euler's theorem: x·∇H is twice the quadratic part of H plus four times the quartic part.
-    values[0] = (twice_quadratic + dot(psi, energy_gradient, d)) / 4 - shell.energy
+    values[0] = (twice_quadratic + dot(psi, energy_gradient, d)) / 4 - shell.energy / shell.unit
     values[1] = dot(psi, psi, d) / shell.norm - 1
 
 
@@ -90,3 +93,28 @@ def run_lattice_chain(
 ) -> None:
     """The lattice's chain. numba never finds a closure in its cache, and this wrapper is none."""
     _run_chain(x, shell, step, rule, n_trials, thin, out, work, rng)
+
+
+@kernel
+def run_uneven_chain(
+    x: Any,
+    params: tuple[Shell, Any],
+    step: float,
+    rule: Rule,
+    n_trials: int | None,
+    thin: int,
+    out: Any,
+    work: Work,
+    rng: Any,
+) -> None:
+    """The chain where sites differ: some moves of a breather before each batch of local steps."""
+    shell, coefficients = params  # a second array in the shell would slow the local steps
+    batch_size = 32  # a batch of moves is as exact as a single one, and spares calls
+    for record in range(len(out)):
+        point = out[record : record + 1]
+        for steps_made in range(0, thin, batch_size):
+            n_steps = min(batch_size, thin - steps_made)
+            n_moves = math.ceil(n_steps / 4)  # a move costs as much as a few local steps
+            uniforms = rng.random((n_moves, UNIFORMS_PER_MOVE))
+            move_breather(x, shell.energy, shell.unit, coefficients, uniforms)
+            run_lattice_chain(x, shell, step, rule, n_trials, n_steps, point, work, rng)

@@ -17,12 +17,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compiled.jit import helper, inlined
-from ...compiled.simd import cache_line, fma, fnma, lanes, load, pointer, shift, store, total
+from ...compiled.simd import cache_line, fma, lanes, load, pointer, shift, store, total
 
 ACCEPTED, REJECTED, FAILED_PROJECTION, FAILED_REVERSE = range(4)  # how a step can end
 _TOLERANCE = 2e-14  # of the constraints: about a hundred roundings
-_MAX_ITERATIONS = 12  # Newton's method converges within a few, or else not at all
-_DIVERGING = 4  # it is given up when an iteration makes the error this many times larger
 _SAME_POINT = 1e-8  # the squared distance, in squared steps, within which the way back has arrived
 
 
@@ -79,26 +77,27 @@ def dot(u: Any, v: Any, d: int) -> float:
 
 
 @helper
-def _subtract_multiple(out: Any, u: Any, factor: float, v: Any, d: int) -> None:
-    """out = u − factor·v"""
+def _add_multiple(out: Any, u: Any, factor: float, v: Any, d: int) -> None:
+    """out = u + factor·v"""
     like = cache_line(u)
     in_vectors = d - d % lanes(like)
     for k in range(0, in_vectors, lanes(like)):
-        store(out, k, fnma(factor, load(v, k, like), load(u, k, like)))
+        store(out, k, fma(factor, load(v, k, like), load(u, k, like)))
     for k in range(in_vectors, d):
-        out[k] = u[k] - factor * v[k]
+        out[k] = u[k] + factor * v[k]
 
 
 @inlined
 def _subtract(out: Any, u: Any, v: Any, d: int) -> None:
     """out = u − v"""
-    _subtract_multiple(out, u, 1.0, v, d)
+    _add_multiple(out, u, -1.0, v, d)
 
 
-@inlined
-def _copy(out: Any, u: Any, d: int) -> None:
-    """out = u"""
-    _subtract_multiple(out, u, 0.0, u, d)
+@helper
+def copy(out: Any, u: Any, d: int) -> None:
+    """out[:d] = u[:d], which numba takes seconds to compile when it is written so."""
+    for k in range(d):
+        out[k] = u[k]
 
 
 @helper
@@ -124,11 +123,11 @@ def _newton_step(
         for j in range(m):
             if j != i:
                 row = shift(system, j * width)
-                _subtract_multiple(row, row, row[i] / pivot_row[i], pivot_row, width)
+                _add_multiple(row, row, -row[i] / pivot_row[i], pivot_row, width)
 
     for i in range(m):
         coefficient = system[i * width + m] / system[i * width + i]
-        _subtract_multiple(x, x, coefficient, shift(along, i * d), d)
+        _add_multiple(x, x, -coefficient, shift(along, i * d), d)
     return abs(determinant)
 
 
@@ -152,16 +151,16 @@ def chain_for(constraints: Any) -> Any:
         m, d = gradients_y.shape
         values = pointer(work.values)
         system = pointer(work.system)
-        _subtract_multiple(pointer(y), pointer(x), -1.0, pointer(work.v), d)
+        _add_multiple(pointer(y), pointer(x), 1.0, pointer(work.v), d)
         previous_error = math.inf
-        for _ in range(_MAX_ITERATIONS):
+        for _ in range(12):  # Newton's method converges within a few, or else not at all
             constraints(y, params, work.values, gradients_y)
             error = 0.0
             for i in range(m):
                 error += abs(values[i])
             if error < _TOLERANCE:
                 return True
-            if not error < _DIVERGING * previous_error:  # written so that NaN ends it too
+            if not error < 4 * previous_error:  # it diverges, or has reached NaN
                 break
             previous_error = error
             _newton_step(pointer(y), pointer(along), pointer(gradients_y), values, system, m, d)
@@ -189,7 +188,9 @@ def chain_for(constraints: Any) -> Any:
                 v[k] = rng.standard_normal()
             _make_tangent(v, pointer(gradients), pointer(work.values), pointer(work.system), m, d)
             length = disk_radius * rng.random() ** (1 / (d - m))
-            _subtract_multiple(v, v, 1 - length / math.sqrt(dot(v, v, d)), v, d)  # |v| = length
+            rescaling = length / math.sqrt(dot(v, v, d))
+            for k in range(d):
+                v[k] *= rescaling
             if project(work.z, origin, gradients, work.gradients_z, params, work):
                 _subtract(z, z, pointer(target), d)
                 hits += dot(z, z, d) < ball_radius**2
@@ -269,13 +270,13 @@ def chain_for(constraints: Any) -> Any:
                 converged = project(work.z, work.y, gradients_y, work.gradients_z, params, work)
                 _subtract(z, z, here, d)
                 if converged and dot(z, z, d) < _SAME_POINT * step * step:
-                    _copy(here, y, d)
+                    copy(here, y, d)
                     gradients_x, gradients_y = gradients_y, gradients_x
                 else:
                     outcome = FAILED_REVERSE
 
             work.outcomes[outcome] += 1
             if (done + 1) % thin == 0:
-                _copy(shift(pointer(out), done // thin * d), here, d)
+                copy(shift(pointer(out), done // thin * d), here, d)
 
     return run_chain
