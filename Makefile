@@ -16,7 +16,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .NOTPARALLEL:
 
 book: install
-	$(BIN)/dnlse book --profile $(PROFILE) $(if $(PDF),--pdf)
+	$(BIN)/dnlse book --profile $(PROFILE) $(if $(filter-out no No NO false 0,$(PDF)),--pdf)
 
 # Every core has a process of its own, so more threads would only spin.
 test: export OPENBLAS_NUM_THREADS = 1

@@ -37,13 +37,15 @@ sphinx:
       - sphinx-mathjax-offline
       - dnlse.publishing.sphinx_extension
     nb_execution_raise_on_error: true
+    nb_output_stderr: remove
     nb_render_markdown_format: myst
     bibtex_reference_style: author_year
     autodoc_member_order: bysource
     autodoc_typehints: none
     html_static_path: [book/static]
     html_css_files: [book.css]
-    html_js_files: [fit-equations.js]
+    html_js_files: [fit-equations.js, from-disk.js, open-target.js]
+    mathjax3_config: {options: {enableMenu: false}} # the menu makes every formula a tab stop
     html_context: {default_mode: auto} # light or dark, as the reader's system is
     html_theme_options:
       navbar_persistent: []

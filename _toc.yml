@@ -1,13 +1,10 @@
 format: jb-book
 root: book/index
 parts:
-  - caption: Results
-    chapters:
-      - file: book/scorecard
-      - file: book/figures
+  - chapters:
       - file: book/explorer
-      - file: book/departures
   - caption: Chapters
+    numbered: 1
     chapters:
       - file: book/thermodynamics
       - file: book/sampling
@@ -16,9 +13,15 @@ parts:
       - file: book/critical-fit
       - file: book/crossover
       - file: book/walk
-      - file: book/conclusions
       - file: book/your-lattice
-  - caption: Reference
+  - chapters:
+      - file: book/conclusions
+  - caption: Appendix
+    chapters:
+      - file: book/scorecard
+      - file: book/figures
+      - file: book/departures
+  - caption: Manual
     chapters:
       - file: book/notation
       - file: book/rerunning

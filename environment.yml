@@ -31,6 +31,7 @@ dependencies:
   - myst-nb
   - papermill>=2.6
   - plotly>=6
+  - pypdfium2>=5
   - pip
   - pip:
       # These two come from pip, as does dnlse itself.

@@ -1,4 +1,3 @@
-import importlib
 import subprocess
 import sys
 from pathlib import Path
@@ -10,11 +9,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from dnlse import Lattice, sample_microcanonical
 from dnlse._garbage import collect_less_often
 from dnlse.cli import main
-from dnlse.publishing.declared import without_needless_import
 
 collect_less_often()
-with without_needless_import():  # before a test file imports it by way of nbformat
-    importlib.import_module("jsonschema")
 
 
 def pytest_addoption(parser):

@@ -6,26 +6,30 @@ jobs:
   book:
     runs-on: ubuntu-latest
     timeout-minutes: 45
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.14"] # the oldest and the newest that are supported
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: .ci/run
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
-          name: book
+          name: book-${{ matrix.python }}
           path: |
             _build/html
             _build/results.json
       - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
-          name: pdf
+          name: pdf-${{ matrix.python }}
           path: _build/dnlse.pdf
       - uses: actions/upload-pages-artifact@v5
-        if: github.event_name == 'push' && github.ref == 'refs/heads/main'
+        if: github.event_name == 'push' && github.ref == 'refs/heads/main' && matrix.python == '3.11'
         with:
           path: _build/html
   pages:

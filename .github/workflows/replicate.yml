@@ -1,5 +1,7 @@
 name: Replicate
 on:
+  # GitHub turns this off after 60 days without activity in a public repository. The Actions tab
+  # turns it on again.
   schedule:
     - cron: "17 3 1 * *" # monthly, and off the hour, when the runners are busiest
   workflow_dispatch:

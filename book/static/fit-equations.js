@@ -1,11 +1,13 @@
-// Shrinks an equation that is a little too wide for the screen.
+// Shrinks an equation or an inline formula that is a little too wide for the screen.
 (() => {
   const SMALLEST_ZOOM = 0.7; // a smaller equation would be hard to read, so from here on it scrolls
 
   function fitEquations() {
-    for (const formula of document.querySelectorAll("div.math mjx-math")) {
-      formula.style.zoom = "";
-      const room = formula.closest("mjx-container").clientWidth - 2; // spare some for rounding
+    const formulas = document.querySelectorAll(".math mjx-math");
+    for (const formula of formulas) formula.style.zoom = "";
+    for (const formula of formulas) {
+      const frame = formula.closest("div.math mjx-container, p, li, td, summary, div");
+      const room = frame.clientWidth - 2; // spare some for rounding
       const needed = formula.getBoundingClientRect().width;
       if (needed > room && room > 0) formula.style.zoom = Math.max(SMALLEST_ZOOM, room / needed);
     }

@@ -10,7 +10,9 @@ function addElement(parent, tag, properties = {}) {
 }
 
 function addLabelled(parent, label, tag, properties) {
-  return addElement(addElement(parent, "label", { textContent: label }), tag, properties);
+  const holder = addElement(parent, "label", { textContent: label });
+  // After Back, a browser would restore a control's old value, and leave the figure as it opens.
+  return addElement(holder, tag, { autocomplete: "off", ...properties });
 }
 
 function indexOfNearest(frames, value) {

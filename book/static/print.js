@@ -28,7 +28,7 @@ window.MathJax = {
       document.body.getBoundingClientRect(); // lays the page out, which starts to load the fonts
       await document.fonts.ready;
       fitToPaper();
-      document.documentElement.dataset.ready = "true";
+      document.title = document.querySelector("header .title").textContent; // pdf.py looks for it
     },
   },
 };

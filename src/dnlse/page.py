@@ -22,7 +22,7 @@ from .ensembles import netcdf, processes
 from .inference.estimates import Estimate, TooFewData
 from .inputs.checks import AccuracyWarning
 from .physics.lattice import Lattice
-from .publishing import markdown, style
+from .publishing import figure_files, markdown, style
 from .publishing.cells import Status, guard_cells
 from .publishing.declared import injected_names
 from .publishing.parameters import Parameters, defaults
@@ -30,9 +30,9 @@ from .scorecard.claims import score
 
 __all__ = ["Page", "figure", "need", "paper", "parallel", "points", "say", "table"]
 
-# Under this name a notebook keeps the list that `Page` put in place of ``energies = None``. If the
-# page is made again, that list still stands for None.
-_FILLED_ENERGIES = "_dnlse_energies"
+# Under this name a notebook keeps the lists that `Page` put in place of None, such as ``energies``.
+# If the page is made again, they still stand for None.
+_FILLED = "_dnlse_filled"
 
 
 def _write(text: str, **metadata: Any) -> None:
@@ -68,12 +68,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = 
 
 @contextmanager
 def figure(columns: int = 1, rows: int = 1, height: float = 3.3, **options: Any) -> Iterator[Any]:
-    """Give axes in the book's style, and show them at the end. ``options`` go to ``subplots``."""
+    """Give axes in the book's style, and show them at the end. ``options`` go to ``subplots``.
+
+    A built page offers the figure as SVG, and its numbers as CSV, named by the labels you give.
+    """
     picture = io.BytesIO()
     with style.panels(columns, rows, height, **options) as (canvas, axes):
         yield axes if axes.size > 1 else axes[0]
         canvas.savefig(picture, format="png")
-    display(Image(picture.getvalue()))
+        files = figure_files.packed_files(canvas)
+    display(Image(picture.getvalue()), metadata={"dnlse": {"files": files}})
 
 
 def points(axes: Any, estimates: Mapping[Any, Estimate], **options: Any) -> None:
@@ -101,7 +105,7 @@ def _show_caution(text: str) -> None:
 
 
 def _show_too_few_data(reason: str) -> None:
-    _write(f"> **Too few data for this part:** {markdown.plain(reason)}.")
+    _write(f"> **Too few data for this part:** {markdown.plain(reason)}.", too_few_data=reason)
 
 
 def _show_warning(
@@ -123,14 +127,12 @@ def _show_warning(
 def _given_values(chapter: str, namespace: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters as the reader has set them, in the parameters cell or through papermill."""
     names = list(defaults(chapter))
-    is_first_run = _FILLED_ENERGIES not in namespace
-    if is_first_run:
+    if _FILLED not in namespace:
         # papermill only warns of a misspelt name. Passed on with the others, it is refused.
         names += injected_names(namespace.get("In", []))
     given = {name: namespace[name] for name in names if name in namespace}
-    if given["energies"] is namespace.get(_FILLED_ENERGIES):
-        given["energies"] = None
-    return given
+    filled = namespace.get(_FILLED, {})
+    return {name: None if value is filled.get(name) else value for name, value in given.items()}
 
 
 class Page:
@@ -149,9 +151,8 @@ class Page:
         self.lattice = self._run.lattice
         self.comparable = self._run.comparable
 
-        energies = self._run.energies()
-        namespace.update(self._run.values, energies=energies)
-        namespace[_FILLED_ENERGIES] = energies if given["energies"] is None else None
+        namespace.update(self._run.values, energies=self._run.energies())
+        namespace[_FILLED] = {key: namespace[key] for key in given if given[key] is None}
 
         warnings.showwarning = _show_warning
         announcer.wanted = False  # "compiling kernels" does not belong on a page

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -60,6 +61,15 @@ def built(request):
 
 
 @pytest.fixture(scope="session")
+def papers_book(request):
+    """The book of ``--built``, for what is true only with the paper's parameters."""
+    given = request.config.getoption("--built")
+    if not (given and json.loads((given / "results.json").read_bytes())["comparable"]):
+        pytest.skip("it needs the paper's run, which `make reproduce` builds")
+    return given.resolve()
+
+
+@pytest.fixture(scope="session")
 def chromium():
     """The path of the browser. Where there is none, CI fails and anyone else skips the test."""
     from dnlse.publishing.pdf import find_browser
@@ -95,7 +105,7 @@ def open_page(browser):
                 faults.append(f"console: {message.text}")
 
         def note_request(request):
-            if not request.url.startswith(("file:", "data:")):
+            if not request.url.startswith(("file:", "data:", "blob:")):
                 faults.append(f"remote: {request.url}")
 
         viewport = {"width": width, "height": 900}

@@ -8,6 +8,9 @@ import pytest
 from matplotlib.image import imread
 
 from dnlse.inputs import bundle
+from dnlse.publishing import pdf
+from dnlse.publishing.outputs import read_notebook
+from dnlse.publishing.passages import BEGIN, CELL_MARK, END
 from dnlse.publishing.staging import JUPYTER_BOOK
 
 pytestmark = pytest.mark.book
@@ -43,6 +46,7 @@ mystnb:
 ---
 from dnlse.page import figure, say
 with figure(height=2) as ax:
+    ax.plot([1, 2], [3, 4])
     ax.set_xlabel('é_')
 ```
 
@@ -52,6 +56,65 @@ say(f"The answer is {6 * 7}.")
 ```
 """
 REPEATS = "```{results} cell answer\n```\n\n```{results} figure fig-small\n```"
+
+# A chapter with all that may happen in a run of one's own, and a page that refers to it.
+TROUBLED = f"""
+```{{code-cell}} ipython3
+import warnings
+from dnlse.page import Page, figure, need, say
+page = Page("sampling", globals())
+assert "numpy" not in globals()
+warnings.warn("a raw warning")
+```
+
+```{{code-cell}} ipython3
+:mystnb: {{figure: {{name: fig-small, caption: A drawn picture.}}}}
+say("A word of caution.")
+with figure(height=2) as ax:
+    ax.set_xlabel('é_')
+```
+
+```{{code-cell}} ipython3
+:mystnb: {{figure: {{name: fig-lacking, caption: A missing picture.}}}}
+need(False, "more runs")
+fit = 1
+```
+
+```{{code-cell}} ipython3
+fit
+```
+
+See {{numref}}`fig-lacking`.
+
+{BEGIN}
+
+(finding)=
+## Our finding
+
+```{{code-cell}} ipython3
+:tags: [answer]
+{CELL_MARK}
+1 / 0
+```
+
+{END}
+"""
+REFERRING = f"""
+See {{ref}}`that <finding>` and [this](#finding).
+
+```{{results}} cell answer
+```
+
+```{{results}} figure fig-small
+In other words.
+```
+
+{BEGIN}
+
+We found it.
+
+{END}
+"""
 
 # The text of the chapter and of the page after it, and what the complaint must name.
 FAULTS = {
@@ -87,19 +150,20 @@ def small_book(tmp_path, monkeypatch):
 
 
 @every_fault
-def test_a_fault_fails_the_build_and_leaves_no_page_of_an_earlier_one(
+def test_a_fault_fails_the_build_and_leaves_the_last_good_one(
     cli, small_book, tmp_path, chapter, page, causes
 ):
     small_book(chapter, page)
     out = tmp_path / "out"
-    (out / "html").mkdir(parents=True)
-    for earlier in (".made-by-dnlse", "results.json", "dnlse.pdf"):
-        (out / earlier).touch()
+    earlier = [out / x for x in (".made-by-dnlse", "results.json", "html/sampling.html")]
+    for path in earlier:
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
 
     result = cli("chapter", "sampling", "--out", out)
     assert result.returncode == 1
     assert [cause for cause in causes if cause not in result.stderr] == []
-    assert list(out.glob("[!.]*")) == []
+    assert {x: x.stat().st_size for x in out.rglob("*.*")} == dict.fromkeys(earlier, 0)
 
 
 @every_fault
@@ -126,23 +190,47 @@ def test_plain_jupyter_book_repeats_outputs_and_offers_the_notebook(small_book):
     assert f'href="../{notebook}"' in (site / "book/sampling.html").read_text(encoding="utf-8")
     assert "**Fig. 1.** A small picture." in (site / notebook).read_text(encoding="utf-8")
     assert (root / "_build/results.json").exists()
+    assert 'href="../figures/fig-small.csv"' in other
+    assert (site / "figures/fig-small.csv").read_text(encoding="utf-8").endswith("2,4\n")
 
 
-def test_a_users_folders_and_settings_do_not_disturb_the_build(
+def test_a_run_of_ones_own_survives_the_users_settings_and_a_failed_pdf(
     cli, small_book, tmp_path, monkeypatch
 ):
-    small_book(DRAWING)
+    small_book(TROUBLED, REFERRING)
     (tmp_path / "random.py").write_text("raise SystemExit('the wrong random')")
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\nsavefig.dpi: 10\nfont.size: 40")
+    startup = tmp_path / "profile_default/startup/mine.py"
+    startup.parent.mkdir(parents=True)
+    startup.write_text("import numpy")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
+    monkeypatch.setenv("PYTHONSTARTUP", str(startup))
+    for variable in ("HOME", "MATPLOTLIBRC", "IPYTHONDIR"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    monkeypatch.setattr(pdf, "_BROWSERS", ("false",))
 
-    result = cli("chapter", "sampling", "--out", "~/run[1]{2}")
-    assert result.returncode == 0, result.stderr
+    result = cli("book", "-p", "n_sites", 7, "--pdf", "--out", "~/run[1]{2}")
+    assert "the pages are made, but not the PDF" in result.stderr
+    assert result.returncode == 1
     assert "sampling       100%" in result.stderr
-    (picture,) = (tmp_path / "run[1]{2}/html/_images").iterdir()
+    assert "a raw warning" in result.stderr
+
+    out = tmp_path / "run[1]{2}"
+    (picture,) = (out / "html/_images").iterdir()
     assert imread(picture).shape[:2] == (280, 910)
+    page = (out / "html/sampling.html").read_text(encoding="utf-8")
+    once = ("<figure", "<p>A word of caution", "Too few data", "a figure not shown here")
+    assert {text: page.count(text) for text in once} == dict.fromkeys(once, 1)
+    assert [x for x in ("UserWarning", "A missing picture", "Our finding") if x in page] == []
+
+    other = (out / "html/other.html").read_text(encoding="utf-8")
+    assert "In other words. (This is" in other
+    assert other.count("parameters of your own") == 1
+    assert "We found it" not in other
+
+    cells = read_notebook(out / "notebooks/sampling.ipynb")["cells"]
+    (parameters,) = [x["source"] for x in cells if "n_sites =" in x["source"]]
+    assert parameters.startswith("n_sites = 7  # number of sites")
 
 
 def test_another_page_and_the_pdf_repeat_what_a_chapter_showed(cli, chromium, small_book, tmp_path):

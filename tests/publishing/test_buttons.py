@@ -6,6 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 import yaml
 
+from dnlse import __version__
 from dnlse.inputs import bundle
 from dnlse.publishing.buttons import Repository
 
@@ -44,6 +45,7 @@ def test_the_citation_file_and_the_page_credit_the_paper_as_the_bibliography_doe
     paper = parse_file(bundle.BOOK / "references.bib").entries["kalish2025"]
     title = re.sub("[{}]", "", paper.fields["title"])
     citation = yaml.safe_load((bundle.ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == __version__
     preferred = citation["preferred-citation"]
     assert preferred["title"] == title
     assert preferred["url"].endswith(paper.fields["eprint"])

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from dnlse.publishing.execution import START_SECONDS, own_kernel
+from dnlse.publishing.execution import START_SECONDS, OwnKernel
 from dnlse.publishing.passages import CELL_MARK
 
 MAKE_PAGE = 'page = Page("sampling", globals())'
@@ -59,18 +59,18 @@ class Outcome:
 
 
 @pytest.fixture(scope="module")
-def outcomes():
+def outcomes(tmp_path_factory):
     cells = [nbformat.v4.new_code_cell(source) for source in CELLS.values()]
     statuses = []
-    with own_kernel():
-        NotebookClient(
-            nbformat.v4.new_notebook(cells=cells),
-            allow_errors=True,
-            startup_timeout=START_SECONDS,
-            on_cell_executed=lambda execute_reply, **_: statuses.append(
-                execute_reply["content"]["status"]
-            ),
-        ).execute()
+    NotebookClient(
+        nbformat.v4.new_notebook(cells=cells),
+        allow_errors=True,
+        kernel_manager_class=OwnKernel,
+        startup_timeout=START_SECONDS,
+        on_cell_executed=lambda execute_reply, **_: statuses.append(
+            execute_reply["content"]["status"]
+        ),
+    ).execute(cwd=tmp_path_factory.mktemp("kernel"))
     ran = zip(CELLS, statuses, cells, strict=True)
     return {name: Outcome(status, cell.outputs) for name, status, cell in ran}
 

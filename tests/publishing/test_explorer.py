@@ -7,7 +7,6 @@ import pytest
 
 from dnlse import open_ensemble
 from dnlse.inputs import bundle
-from dnlse.publishing import scorecard
 from dnlse.studies.onset import find_onset
 
 pytestmark = [pytest.mark.book, pytest.mark.pages, pytest.mark.xdist_group("book")]
@@ -107,11 +106,22 @@ def test_the_axes_follow_the_theme_and_print_gets_the_still_pictures(explorer):
     assert (shown(".movable"), shown("figure.still img")) == (0, 3)
 
 
-def test_at_the_papers_parameters_it_shows_the_archive(explorer, built):
-    if not any(
-        note.get("comparable") for note in scorecard.notes(built / "notebooks/explorer.ipynb")
-    ):
-        pytest.skip("this is a small run")
+def test_after_back_the_menu_and_the_figure_agree(open_page, built):
+    with open_page(built / "html/explorer.html") as (page, _):
+        menu = page.locator("#onset select")
+        shown = {menu.input_value(): plotted(page, "onset", 0)}
+        menu.select_option(index=0)
+        shown[menu.input_value()] = plotted(page, "onset", 0)
+        first, second = shown.values()
+        assert first != second
+
+        page.goto((built / "html/citing.html").as_uri())
+        page.go_back()
+        page.locator("#onset .plot-container").wait_for(state="attached")
+        assert plotted(page, "onset", 0) == shown[menu.input_value()]
+
+
+def test_at_the_papers_parameters_it_shows_the_archive(explorer, papers_book):
     runs = [open_ensemble(path) for path in bundle.DATA.glob("N100_*.nc")]
 
     slide_to(explorer, "bundle", "e = 1:")

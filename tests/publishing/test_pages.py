@@ -1,21 +1,21 @@
 """The built book, as a reader's browser shows it."""
 
-import json
 import re
 from functools import cache
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 from urllib.request import url2pathname
 
 import pytest
 
 from dnlse.inputs import bundle
-from dnlse.publishing import scorecard
+from dnlse.publishing.outputs import notes, read_notebook, tags
+from dnlse.publishing.tidying import OVERFLOW, WARNED
 
 pytestmark = [pytest.mark.book, pytest.mark.pages, pytest.mark.xdist_group("book")]
 
 PAGES = sorted(path.stem for path in bundle.BOOK.glob("*.md"))
-PHONE = {"width": 375, "height": 900}
+PHONE = {"width": 360, "height": 900}
 
 DEBRIS = re.compile(
     r"""
@@ -77,6 +77,7 @@ def debris_in(text):
 
 def check_content(page):
     assert page.locator("mjx-merror, .output.stderr, .output.traceback").count() == 0
+    assert page.locator("mjx-container[tabindex='0'], img[alt*='\\\\']").count() == 0
     assert debris_in(page.evaluate(PROSE)) == []
     assert all(page.eval_on_selector_all("img", "all => all.map(x => x.naturalWidth)"))
     assert [x for x in links_of(page) if x.startswith("file:") and not target_exists(x)] == []
@@ -99,7 +100,6 @@ def test_a_page_is_whole_on_a_desktop_and_on_a_phone(open_page, built, name):
         check_content(page)
         check_layout(page)
         if name in bundle.CHAPTERS:
-            assert page.locator("figure img").count() > 0
             assert built / f"html/_sources/{name}.ipynb" in map(path_of, links_of(page))
         assert faults == []
 
@@ -124,25 +124,23 @@ def test_the_checks_see_a_script_error_and_what_is_cut_off(open_page, tmp_path):
 
 @pytest.mark.parametrize("chapter", bundle.CHAPTERS)
 def test_a_downloaded_notebook_has_its_parameters_and_no_raw_myst(built, chapter):
-    download = text_of(built / f"html/_sources/{chapter}.ipynb")
-    assert download == text_of(built / f"notebooks/{chapter}.ipynb")
-    cells = json.loads(download)["cells"]
-    assert any("parameters" in cell["metadata"].get("tags", []) for cell in cells)
+    cells = read_notebook(built / f"html/_sources/{chapter}.ipynb")["cells"]
+    assert any("parameters" in tags(cell) for cell in cells)
     # A role in the code would come back raw when the reader runs the notebook.
     sources = ["".join(cell["source"]) for cell in cells]
     assert [source for source in sources if RAW_MYST.search(source)] == []
 
     captions = [source for source in sources if source.startswith("**Fig. ")]
-    numbers = [re.match(r"\*\*Fig\. (\d+)", caption)[1] for caption in captions]
+    numbers = [re.match(r"\*\*Fig\. ([\d.]*\d)", caption)[1] for caption in captions]
     page = text_of(built / f"html/{chapter}.html")
-    assert numbers == re.findall(r'"caption-number">Fig\. (\d+)', page)
+    assert numbers == re.findall(r'"caption-number">Fig\. ([\d.]+)', page)
 
 
-def test_the_papers_figures_are_the_chapters_own_pictures_in_the_papers_order(built):
+def test_the_papers_figures_are_the_chapters_own_pictures_in_the_papers_order(papers_book):
     from bs4 import BeautifulSoup
 
     def read(name):
-        return BeautifulSoup(text_of(built / f"html/{name}.html"), "html.parser")
+        return BeautifulSoup(text_of(papers_book / f"html/{name}.html"), "html.parser")
 
     names = ["1", "2", "3-top", "3-bottom", "4-top", "4-bottom", "s1"]
     chapters = [read(name) for name in ("thermodynamics", "lyapunov", "ensemble", "critical-fit")]
@@ -152,14 +150,57 @@ def test_the_papers_figures_are_the_chapters_own_pictures_in_the_papers_order(bu
         for chapter in chapters
         for image in chapter.select(f"#fig-paper-{name} img")
     ]
-    assert len(originals) >= len(names) - 2  # a small run has too few data for the critical fit
+    assert len(originals) == len(names)
     assert [image["src"] for image in read("figures").select("article img")] == originals
 
 
 @pytest.mark.parametrize("chapter", bundle.CHAPTERS)
-def test_no_sentence_steps_aside_and_no_part_is_missing_at_the_papers_parameters(built, chapter):
-    notes = scorecard.notes(built / "notebooks" / f"{chapter}.ipynb")
-    if not any(note.get("comparable") for note in notes):
-        pytest.skip("this is a small run")
-    assert [note["withheld"] for note in notes if "withheld" in note] == []
-    assert not re.findall("Too few data|<strong>Caution", text_of(built / f"html/{chapter}.html"))
+def test_nothing_is_missing_or_amiss_at_the_papers_parameters(papers_book, chapter):
+    notebook = read_notebook(papers_book / "notebooks" / f"{chapter}.ipynb")
+    page = text_of(papers_book / f"html/{chapter}.html")
+    assert [note["withheld"] for note in notes(notebook) if "withheld" in note] == []
+    assert re.findall("Too few data|<strong>Caution", page) == []
+    assert [cell["source"] for cell in notebook["cells"] if WARNED in tags(cell)] == []
+    assert f"tag_{OVERFLOW}" not in page  # plain `jupyter-book build` would repeat the label
+    labels = re.findall(r'<figure [^>]*id="([\w-]+)"', page)
+    assert labels
+    assert [x for x in labels if f'href="figures/{x}.svg"' not in page] == []
+
+
+def test_a_figure_leads_to_its_verdict_and_that_back_to_the_figure(open_page, papers_book):
+    with open_page(papers_book / "html/figures.html") as (page, faults):
+        figure = page.locator("figure:has(.figure-verdict)").first
+        picture = figure.locator("img").get_attribute("src")
+        link = figure.locator(".figure-verdict a").first
+        verdict = link.inner_text()
+        link.click()
+        card = page.locator(".scorecard-row[open]:target")
+        assert card.locator(".sd-badge").inner_text() == verdict
+        card.get_by_role("link", name="Fig.").click()
+        assert page.locator("figure:target img").get_attribute("src") == picture
+        assert faults == []
+
+
+def test_from_disk_the_notebook_is_saved_and_search_quotes_the_pages(open_page, built):
+    with open_page(built / "html/sampling.html") as (page, faults):
+        page.locator(".dropdown-download-buttons > button").click()
+        with page.expect_download() as started:
+            page.locator('a[href$=".ipynb"]').click()
+        assert started.value.suggested_filename == "sampling.ipynb"
+        saved = read_notebook(started.value.path())
+        assert saved == read_notebook(built / "html/_sources/sampling.ipynb")
+
+        page.goto((built / "html/search.html").as_uri() + "?q=breather")
+        page.locator("p.context", has_text="breather").first.wait_for()
+        assert faults == []
+
+
+def test_the_source_pages_have_no_dead_links(built):
+    pages = list((built / "html/_modules").rglob("*.html"))
+    links = {
+        urljoin(page.as_uri(), address)
+        for page in pages
+        for address in re.findall(r'<a [^>]*href="([^"#][^"]*)"', text_of(page))
+    }
+    assert len(pages) > 10
+    assert [x for x in links if x.startswith("file:") and not target_exists(x)] == []

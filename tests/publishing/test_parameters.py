@@ -62,3 +62,25 @@ def test_a_value_gets_the_type_of_its_parameter():
 def test_every_default_can_be_typed(chapter):
     as_text = {name: str(default) for name, default in defaults(chapter).items()}
     assert read_values(chapter, as_text) == defaults(chapter)
+
+
+@pytest.mark.parametrize(
+    "chapter, given, cause",
+    [
+        ("crossover", {"sizes": 2001}, "each of sizes"),
+        ("crossover", {"sizes": "1,50"}, "each of sizes"),
+        ("sampling", {"seed": -1}, "seed"),
+        ("ensemble", {"delta": 0}, "delta"),
+        ("critical-fit", {"n_synthetic": 1e5}, "n_synthetic"),
+        ("lyapunov", {"runs": __file__}, "is a file"),
+    ],
+)
+def test_an_invalid_value_is_refused_by_name(chapter, given, cause):
+    with pytest.raises(ValueError, match=cause):
+        without_archive(chapter, given)
+
+
+@pytest.mark.parametrize("h, g, length", [(0.5, 1, 22400), (-2, 4, 5600), (0, 4, 5600)])
+def test_the_default_length_follows_the_units(h, g, length):
+    recipes = without_archive("ensemble", {"h": h, "g": g}).recipes()
+    assert {recipe.t_max for recipe in recipes} == {length}

@@ -55,9 +55,9 @@ def site(tmp_path):
 
 
 def test_links_lead_into_the_joined_document_or_become_text(site):
-    document = pdf.join_pages(site, ["first", "second"], "Title")
-    assert '<a href="#second--top">printed</a> not printed' in document
-    assert 'id="second--top"' in document
+    first, second = (str(pdf._article(site, x, ["first", "second"])) for x in ("first", "second"))
+    assert '<a href="#second--top">printed</a> not printed' in first
+    assert 'id="second--top"' in second
 
 
 @pytest.mark.book
@@ -67,8 +67,8 @@ def test_equations_are_typeset_solutions_open_and_nothing_is_cut_off(chromium, s
     pdf.write_pdf(site, ["first", "second"], "Title")
 
     (title, first, second), overfull = read_pdf(site / pdf.PDF_NAME)
-    assert "Title" in title
-    assert "Second" in second
+    assert re.search(r"Title.*First\s+2\s+Second\s+3", title, re.DOTALL)
+    assert second.count("Second") == 2  # the heading, and the running head
     wanted = ("α", "12345", "parameters", "unfolded", "lastword", "lastcode")
     assert [x for x in wanted if x not in first] == []
     assert [x for x in ("alpha", "plotting", "Show", "sidebar") if x in first] == []
@@ -79,6 +79,15 @@ def test_equations_are_typeset_solutions_open_and_nothing_is_cut_off(chromium, s
 def test_equations_that_were_not_typeset_are_an_error(chromium, site):
     with pytest.raises(BuildError, match="did not typeset"):  # this site has no MathJax
         pdf.write_pdf(site, ["first"], "Title")
+
+
+def test_a_browser_that_never_exits_is_not_waited_for(tmp_path, monkeypatch):
+    browser = tmp_path / "browser"
+    browser.write_text(f"#!/bin/sh\necho %%EOF > '{tmp_path}/book.pdf'\nexec sleep 3600\n")
+    browser.chmod(0o755)
+    monkeypatch.setattr(pdf, "find_browser", lambda: str(browser))
+    pdf._print(tmp_path / "book.html", tmp_path / "book.pdf")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["book.pdf", "browser"]
 
 
 def test_a_missing_browser_is_named_before_anything_is_computed(cli, tmp_path, monkeypatch):
@@ -113,5 +122,5 @@ def test_the_pages_link_to_the_pdf_just_if_there_is_one_and_it_is_whole(built):
     assert re.findall(r"\\[(\[].*", text) == []  # the delimiters of TeX that was not typeset
     for chapter in bundle.CHAPTERS:
         page = (built / f"html/{chapter}.html").read_text(encoding="utf-8")
-        for number in re.findall(r'"caption-number">(Fig\. \d+) ', page):
+        for number in re.findall(r'"caption-number">(Fig\. [\d.]+) ', page):
             assert re.search(rf"^{number} ", text, re.MULTILINE), number

@@ -12,7 +12,7 @@ REFERENCES = References(
 )
 CASES = {
     "figure": ("{numref}`fig-a` and {numref}`Figure %s <fig-a>`", "Fig. 7 and Figure 7"),
-    "absent figure": ("see {numref}`fig-b`", "see a figure of another chapter"),
+    "absent figure": ("see {numref}`fig-b`", "see a figure not shown here"),
     "equation": ("$$\nx\n$$ (eq-a)\n\nby {eq}`eq-a`", "$$\nx\n\\tag{3} $$\n\nby (3)"),
     "page": (
         "{doc}`sampling`, {doc}`the next\none <sampling>`",

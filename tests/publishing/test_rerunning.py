@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import subprocess
 import sys
@@ -97,7 +98,8 @@ def test_a_single_energy_reuses_the_earlier_run_and_says_what_is_missing(
     assert str(tmp_path / "notebooks" / "ensemble.ipynb") in result.stdout
     page = (tmp_path / "html" / "ensemble.html").read_text(encoding="utf-8")
     first_page = (first_build / "html" / "ensemble.html").read_text(encoding="utf-8")
-    assert "N = 7, h = −0.5, g = 1.5, a = 2" in page
+    assert "n_sites = 7" in re.sub("<.+?>", "", page)
+    assert str(values["runs"]) not in page + (tmp_path / "html/_sources/ensemble.ipynb").read_text()
     assert "energies, and this run has 1" in page
     assert "energies, and this run has 1" not in first_page
     assert archive_files() == archive_before

@@ -1,26 +1,26 @@
 """From the notes in executed notebooks to ``results.json``, and from there to the page."""
 
 import json
+import re
 
 import pytest
 
 from dnlse import Estimate
+from dnlse.publishing.markdown import typeset
 from dnlse.publishing.scorecard import collect
-from dnlse.publishing.scorecard_views import VIEWS
+from dnlse.publishing.scorecard_views import VIEWS, anchor
 from dnlse.scorecard.claims import OTHER_EVIDENCE, TOO_FEW_DATA, claims, score
 from dnlse.scorecard.verdicts import DIFFERS, NOT_COMPARABLE, UNDECIDED
 
 
 @pytest.fixture
-def results_of(tmp_path):
+def results_of():
     """The results of a build of one chapter, whose outputs carry the given notes."""
 
     def build(chapter, *notes):
         outputs = [{"metadata": {"dnlse": note}} for note in notes]
         cells = [{"source": "prose"}, {"outputs": [{"text": "printed"}, *outputs]}]
-        notebook = tmp_path / "chapter.ipynb"
-        notebook.write_text(json.dumps({"cells": cells}), encoding="utf-8")
-        return collect({chapter: notebook})
+        return collect({chapter: {"cells": cells}})
 
     return build
 
@@ -55,28 +55,36 @@ def test_a_card_shows_both_values_the_answer_and_the_reason(results_of):
     note = ground_state_note()
     results = results_of("thermodynamics", {"comparable": True}, note)
     results["rows"] = [by_id(results)["ground_state"]]
-    page = VIEWS["supporting"](results).replace("\N{NO-BREAK SPACE}", " ")
+    shown = VIEWS["supporting"](results)
+    page = shown.replace("\N{NO-BREAK SPACE}", " ")
 
     assert page.startswith("1 {bdg-warning}`differs`")
     assert f"*The paper:* {claims()['ground_state'].printed}" in page
     assert "**−3.00 ± 0.10**" in page
     assert "Ours is −3, or 5 % of it." in page
     assert note["row"]["reason"] in page
-    assert "{card}" not in VIEWS["main"](results)
+    assert f"`ground_state`: {typeset(claims()['ground_state'].rule.describe())}" in shown
+    assert "{dropdown}" not in VIEWS["main"](results)
 
 
-@pytest.mark.parametrize("comparable", [True, False])
-def test_the_summary_warns_of_a_run_that_is_no_test_of_the_paper(results_of, comparable):
-    results = results_of("critical-fit", {"comparable": comparable}, {"finding": "It fades."})
-    summary = VIEWS["summary"](results)
-    assert summary.endswith("It fades.")
-    assert ("small run" in summary) == (not comparable)
+def test_the_table_says_why_a_claim_is_undecided_and_leads_to_its_card(results_of):
+    results = results_of("critical-fit", {"comparable": True})
+    _, _, *lines = VIEWS["overview"](results).splitlines()
+    main = [row for row in results["rows"] if row["kind"] == "main"]
+    for line, row in zip(lines, main, strict=True):
+        assert "`undecided` *too noisy*" in line
+        label = re.search("Why <(.+?)>", line)[1]
+        assert f":name: {label}\n" in VIEWS["main"]({"rows": [row]})
 
 
-def test_every_rule_is_listed_under_its_id(results_of):
-    results = results_of("critical-fit")
-    for line, row in zip(VIEWS["rules"](results).splitlines(), results["rows"], strict=True):
-        assert line.startswith(f"- `{row['id']}`")
+def test_every_row_has_an_anchor_of_its_own():
+    assert len({anchor({"id": key}) for key in claims()}) == len(claims())
+
+
+def test_a_run_of_ones_own_has_no_verdicts(results_of):
+    results = results_of("critical-fit", {"comparable": False})
+    assert "judges none" in VIEWS["overview"](results)
+    assert "{dropdown}" not in VIEWS["main"](results)
 
 
 def test_rounding_allows_the_papers_critical_energy():
@@ -85,11 +93,10 @@ def test_rounding_allows_the_papers_critical_energy():
 
 
 @pytest.mark.book
+@pytest.mark.pages
 @pytest.mark.xdist_group("book")
-def test_the_book_at_the_papers_parameters_judges_every_row_by_its_rule(built):
-    results = json.loads((built / "results.json").read_text(encoding="utf-8"))
-    if not results["comparable"]:
-        pytest.skip("this is a small run")
+def test_the_book_at_the_papers_parameters_judges_every_row_by_its_rule(papers_book):
+    results = json.loads((papers_book / "results.json").read_text(encoding="utf-8"))
     not_judged = {TOO_FEW_DATA.reason, OTHER_EVIDENCE.reason}
     assert list(by_id(results)) == list(claims())
     assert [row["id"] for row in results["rows"] if row["reason"] in not_judged] == []

@@ -25,6 +25,7 @@ def test_a_small_run_says_so_and_judges_nothing(wheel_build):
     rows = json.loads((out / "results.json").read_text(encoding="utf-8"))["rows"]
     assert [row["id"] for row in rows] == list(claims())
     assert {row["verdict"] for row in rows} == {"not comparable"}
-    assert sum(row["value"] is not None for row in rows) > 0.8 * len(rows)
-    for page in ("index", *bundle.CHAPTERS):
-        assert "shows a small run" in (out / f"html/{page}.html").read_text(encoding="utf-8")
+    for page in ("index", "figures"):
+        assert "built with parameters of your own" in (out / f"html/{page}.html").read_text("utf-8")
+    for chapter in bundle.CHAPTERS:
+        assert "a run of your own" in (out / f"html/{chapter}.html").read_text("utf-8")

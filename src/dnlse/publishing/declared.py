@@ -1,36 +1,20 @@
-"""A chapter's parameters cell, and the cell that papermill injects, as papermill reads them.
+"""What a chapter's source declares: its parameters, and its settings in the front matter.
 
-The command line's help comes here, so this module imports no numerics, and papermill only on use.
+The command line's help comes here, so this module imports no numerics.
 """
 
 import ast
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..inputs import bundle
 
-# jsonschema imports this if JupyterLab has brought it. That takes two seconds, and checks no more.
-NEEDLESS = "rfc3987_syntax"
-
-
-@contextmanager
-def without_needless_import() -> Iterator[None]:
-    """Import papermill, jupytext or nbformat inside this, to spare them `NEEDLESS`."""
-    if NEEDLESS in sys.modules:
-        yield
-        return
-    sys.modules[NEEDLESS] = None  # type: ignore[assignment]  # its import then fails at once
-    try:
-        yield
-    finally:
-        del sys.modules[NEEDLESS]
+_PARAMETERS_CELL = re.compile(r"^:tags: \[parameters.*?^```", re.MULTILINE | re.DOTALL)
+_ASSIGNMENT = re.compile(r"^(?P<name>\w+) = (?P<value>.+?)(  # (?P<meaning>.+))?$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -41,42 +25,45 @@ class Declared:
     meaning: str
 
 
-@cache
-def _inspect(source: Path) -> dict[str, Declared]:
-    with without_needless_import():
-        import jupytext
-        import papermill
-
-    found = papermill.inspect_notebook(jupytext.read(source))
-    return {name: Declared(ast.literal_eval(x["default"]), x["help"]) for name, x in found.items()}
+def _source(chapter: str) -> str:
+    return (bundle.BOOK / f"{chapter}.md").read_text(encoding="utf-8")
 
 
 def declared_parameters(chapter: str) -> dict[str, Declared]:
     """The parameters of a chapter, in the order of its cell."""
-    return dict(_inspect(bundle.BOOK / f"{chapter}.md"))
+    (cell,) = _PARAMETERS_CELL.findall(_source(chapter))
+    return {
+        line["name"]: Declared(ast.literal_eval(line["value"]), line["meaning"])
+        for line in _ASSIGNMENT.finditer(cell)
+    }
 
 
-def chapter_settings(chapter: str) -> dict[str, Any]:
-    """What a chapter tells the library, under ``dnlse`` in its front matter.
+def with_values(cell: str, values: Mapping[str, Any]) -> str:
+    """The source of a parameters cell, with these values in place of its own."""
 
-    ``energies`` are its default ones, for h = 1, g = 2 and a = 1. ``needs_exponents`` says that it
-    uses the whole spectrum. ``needs_archive`` says that its findings rest on the archive's runs, so
-    that any change of a parameter makes it another run than the paper's.
-    """
-    text = (bundle.BOOK / f"{chapter}.md").read_text(encoding="utf-8")
-    _, front_matter, _ = text.split("---\n", maxsplit=2)
-    return dict(yaml.safe_load(front_matter).get("dnlse", {}))
+    def rewritten(line: re.Match[str]) -> str:
+        name = line["name"]
+        return f"{name} = {values[name]!r}  # {line['meaning']}" if name in values else line[0]
+
+    return _ASSIGNMENT.sub(rewritten, cell)
 
 
 def injected_names(history: Sequence[str]) -> list[str]:
     """The names that papermill was given, from the sources of the cells that a kernel has run."""
-    with without_needless_import():
-        import nbformat
-        from papermill.translators import PythonTranslator
+    injected = [source for source in history if source.startswith("# Parameters\n")]
+    return [line["name"] for line in _ASSIGNMENT.finditer(injected[-1])] if injected else []
 
-    empty_injection = PythonTranslator.codify({})
-    injected = [source for source in history if source.startswith(empty_injection)]
-    if not injected:
-        return []
-    cell = nbformat.v4.new_code_cell(injected[-1])
-    return [parameter.name for parameter in PythonTranslator.inspect(cell)]
+
+def chapter_settings(chapter: str) -> dict[str, Any]:
+    """What a chapter tells the library, under ``dnlse`` in its front matter. All are optional.
+
+    - ``energies``: its default ones, for h = 1, g = 2 and a = 1.
+    - ``needs_exponents``: it uses the whole spectrum.
+    - ``needs_archive``: its findings rest on the archive's runs, so that any change of a parameter
+      makes it another run than the paper's.
+    - ``limits``: those of its own parameters that must be positive, each with its largest value.
+    - ``quick``: the values of its own parameters in the profile "quick".
+    - ``seconds``: about how long it runs. The slowest chapters are started first.
+    """
+    _, front_matter, _ = _source(chapter).split("---\n", maxsplit=2)
+    return dict(yaml.safe_load(front_matter).get("dnlse", {}))

@@ -1,5 +1,6 @@
 """The notebooks that the pages offer, with their references resolved as Sphinx resolved them."""
 
+import copy
 import json
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
+from .outputs import write_notebook
 from .plain_notebook import References, Work, make_plain
 from .results_directive import chapter_pages, executed_notebooks
 
@@ -63,8 +65,10 @@ def write_notebooks(app: Sphinx, error: Exception | None) -> None:
     references = _references(app.env)
     pages = chapter_pages(app.env)
     for chapter, executed in executed_notebooks(app.env).items():
-        notebook = json.loads(executed.read_text(encoding="utf-8"))
+        notebook = copy.deepcopy(executed)
         make_plain(notebook, references)
         target = Path(app.outdir) / "_sources" / f"{pages[chapter]}.ipynb"
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_text(json.dumps(notebook, indent=1, ensure_ascii=False), encoding="utf-8")
+        write_notebook(notebook, target)
+        # For a page that is opened from disk: see book/static/from-disk.js.
+        script = f"saveFile({json.dumps(target.name)}, {json.dumps(json.dumps(notebook))});\n"
+        target.with_suffix(".ipynb.js").write_text(script, encoding="utf-8")

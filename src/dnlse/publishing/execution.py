@@ -6,27 +6,41 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
+
+import jupytext
+import papermill
+from ipykernel.kernelspec import get_kernel_dict
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
 
 from ..ensembles.processes import ENVIRONMENT
 from ..inputs.bundle import BuildError
-from .declared import without_needless_import
-from .passages import cells_of_any_run
+from .outputs import write_notebook
+from .tidying import tidy
 
 # A kernel starts in a second or two, but a busy machine with a network disk can need minutes.
 START_SECONDS = 300
 # A title or a section of a chapter, up to its first formula.
 _HEADING = re.compile(r"^##? ([^$\n]+)", re.MULTILINE)
-# Jupyter interrupts a kernel before it shuts it down, which the kernel may log as an error. What
-# goes wrong in a cell reaches us as an exception.
-_QUIET_KERNEL = "--IPKernelApp.log_level=CRITICAL"
-_COLLECT_LESS_OFTEN = (
-    "--IPKernelApp.code_to_run=from dnlse._garbage import collect_less_often; collect_less_often()"
-)
+
+
+class OwnKernel(AsyncKernelManager):
+    """A kernel of this interpreter, which reads none of the user's settings."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        flags = [
+            "--ipython-dir=.",  # the empty folder in which it works
+            "--InteractiveShellApp.exec_PYTHONSTARTUP=False",
+            # Jupyter interrupts a kernel before it shuts it down, which the kernel may log as an
+            # error. What goes wrong in a cell reaches us as an exception.
+            "--IPKernelApp.log_level=CRITICAL",
+        ]
+        variables = ENVIRONMENT | {"MATPLOTLIBRC": os.devnull, "MPLBACKEND": "inline"}
+        return KernelSpec(**get_kernel_dict(flags), env=variables)
 
 
 class _Progress:
@@ -50,42 +64,19 @@ class _Progress:
         print(line, file=sys.stderr, flush=True)
 
 
-@contextmanager
-def own_kernel() -> Iterator[str]:
-    """Make the kernel named python3 that of this interpreter, and give it a folder to work in."""
-    from ipykernel.kernelspec import write_kernel_spec
-
-    with (
-        tempfile.TemporaryDirectory() as scratch,
-        patch.dict(os.environ, ENVIRONMENT, JUPYTER_PATH=scratch),
-    ):
-        write_kernel_spec(Path(scratch) / "kernels" / "python3")
-        yield scratch
-
-
 def _failed_cell(chapter: str, error: Any) -> BuildError:
     first_line = error.source.strip().splitlines()[0]
     cause = f"{error.ename}: {error.evalue}".splitlines()[0]
     return BuildError(f"the cell of {chapter} that begins {first_line!r} failed with {cause}")
 
 
-def _is_papers_run(notebook: Any) -> bool:
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    return any(output.get("metadata", {}).get("dnlse", {}).get("comparable") for output in outputs)
-
-
 def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) -> None:
     """Turn the MyST ``source`` into the executed notebook ``target``."""
-    with without_needless_import():
-        import jupytext
-        import papermill
-        from nbclient.exceptions import DeadKernelError
-
     notebook = jupytext.read(source)
     notebook.metadata.pop("jupytext", None)
     progress = _Progress(chapter, len(notebook.cells))
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with own_kernel() as folder:
+    with tempfile.TemporaryDirectory() as folder:
         try:
             executed = papermill.execute_notebook(
                 notebook,
@@ -95,7 +86,7 @@ def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) ->
                 progress_bar=False,
                 start_timeout=START_SECONDS,
                 on_cell_start=progress.on_cell,
-                extra_arguments=[_QUIET_KERNEL, _COLLECT_LESS_OFTEN],
+                kernel_manager_class=OwnKernel,
             )
         except papermill.PapermillExecutionError as error:
             raise _failed_cell(chapter, error) from None
@@ -111,9 +102,7 @@ def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) ->
                 f"the kernel of {chapter} did not start ({error}): if the machine is busy, run the "
                 "command again, and otherwise try 'python -m ipykernel_launcher --version'"
             ) from None
-    for name in ("input_path", "output_path"):
-        executed.metadata.papermill.pop(name, None)
-    if not _is_papers_run(executed):
-        executed.cells = cells_of_any_run(executed.cells)
-    jupytext.write(executed, target)
+    if complaints := tidy(executed, values):
+        print(f"{chapter} wrote to stderr:\n{complaints.rstrip()}", file=sys.stderr)
+    write_notebook(executed, target)
     progress.report(1, "done")

@@ -3,9 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from html.entities import entitydefs
 
 from ..inference.estimates import power_of_ten
 
+# The signs that TeX has names for. HTML has most of those names too.
+_SYMBOLS = entitydefs | {"infty": "∞", "approx": "≈", "langle": "⟨", "rangle": "⟩", "propto": "∝"}
 _MARKUP = re.compile(r"[*_|]")
 _MATHEMATICS_OR_CODE = re.compile(r"(\$[^$]*\$|`[^`]*`)")
 _POWER_OF_TEN = re.compile(
@@ -31,6 +34,14 @@ _UNBREAKABLE_GAP = re.compile(
 def plain(text: str) -> str:
     """Text that Markdown shows as it is."""
     return _MARKUP.sub(r"\\\g<0>", text)
+
+
+def without_tex(text: str) -> str:
+    """Text with mathematics as one would type it: ``$S_\\mathrm{KS}$`` becomes ``S_KS``."""
+    text = re.sub(r"\\(math\w+|text\w*|rm|left|right)\b|\$", "", text)
+    text = re.sub(r"\\(\w[a-zA-Z]*)", lambda name: _SYMBOLS.get(name[1], f" {name[1]}"), text)
+    text = re.sub(r"\{([\w*]*)\}", r"\1", re.sub(r"\\[,;! ]", " ", text))
+    return " ".join(text.replace("{", "(").replace("}", ")").replace("\\", "").split())
 
 
 def _with_power_of_ten(found: re.Match[str]) -> str:

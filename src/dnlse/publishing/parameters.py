@@ -12,7 +12,7 @@ import xarray as xr
 
 from .. import paper
 from ..ensembles.archive import PLAN, Archive, gather
-from ..ensembles.recipe import METHOD, Ensemble
+from ..ensembles.recipe import MAX_SEED, METHOD, Ensemble
 from ..ensembles.results import read_results
 from ..inputs import bundle, checks
 from ..inputs import typed_values as typed
@@ -26,16 +26,8 @@ from .declared import chapter_settings, declared_parameters
 _STANDARD_ENERGIES = (0, 1, 1.5, 2, 2.25, 2.5, 2.75, 3, 3.5, 4.5)
 
 _MAX_SITES = 2000  # a chapter holds several 2N × 2N matrices
-_UNLIMITED = 1e100  # but for overflow
-# The parameters that must be positive, each with its upper limit.
-_LIMITS = {
-    "a": _UNLIMITED,
-    "t_max": checks.MAX_TIME,
-    "n_samples": checks.MAX_SAMPLES,
-    "n_synthetic": 10_000,  # each is fitted a dozen times, so this many take hours
-    "delta": _UNLIMITED,
-    "t_cut": _UNLIMITED,
-}
+# The parameters that must be positive, each with its upper limit. A chapter may add its own.
+_LIMITS = {"a": 1e100, "t_max": checks.MAX_TIME, "t_cut": 1e100, "n_samples": checks.MAX_SAMPLES}
 
 Reader = Callable[[str, Any], Any]  # takes a parameter's name, and its value as typed
 
@@ -115,7 +107,10 @@ class Parameters:
 
     def _check_ranges(self) -> None:
         checks.count("n_sites", self.n_sites, 2, _MAX_SITES)
-        for name, limit in _LIMITS.items():
+        for size in self.values.get("sizes") or ():
+            checks.count("each of sizes", size, 2, _MAX_SITES)
+        checks.count("seed", self.seed, 0, MAX_SEED)
+        for name, limit in (_LIMITS | self._settings.get("limits", {})).items():
             if self.values.get(name) is not None:
                 checks.positive(name, self.values[name], limit)
         for e in self._given_energies or ():
@@ -123,6 +118,8 @@ class Parameters:
         runs = self.values.get("runs")
         if runs and Path(runs).is_relative_to(bundle.DATA):
             raise ValueError(f"runs must not be the archive's folder {bundle.DATA}")
+        if runs and Path(runs).is_file():
+            raise ValueError(f"runs must be a folder, and {runs} is a file")
 
     def _read_results(self) -> dict[float, xr.Dataset]:
         """The ensembles of the file, cut down to ``energies``, ``n_samples`` and ``t_max``."""
@@ -163,7 +160,7 @@ class Parameters:
         if name in ("n_samples", "t_max"):
             papers_value = paper.N_SAMPLES if name == "n_samples" else paper.T_MAX
             return bool(value >= (self._defaults[name] or papers_value))
-        return name in ("seed", "archive", "use_archive", "hmc")
+        return name in ("seed", "archive") or isinstance(value, bool)  # a switch of method
 
     @property
     def comparable(self) -> bool:
@@ -201,7 +198,7 @@ class Parameters:
     def energies(self, lattice: Lattice | None = None) -> list[float]:
         """The energies, ascending."""
         if chosen := self._given_energies or self.results:
-            return sorted(chosen)
+            return sorted(set(chosen))
         archived = self._archived_recipes(lattice or self.lattice)
         if archived and "energies" not in self._settings:
             return sorted(archived)
@@ -214,11 +211,13 @@ class Parameters:
         """An ensemble for each energy. What is left open follows the archive, or else the paper."""
         lattice = lattice or self.lattice
         archived = self._archived_recipes(lattice)
+        # Time runs in units of 1/|h|. Without hopping, the nonlinearity sets it.
+        papers_length = paper.T_MAX / (abs(self.h) or self.g * self.a / 2)
         recipes = []
         for e in energies or self.energies(lattice):
             model = archived.get(e)
             n_samples = self.n_samples or (model.n_samples if model else paper.N_SAMPLES)
-            t_max = self.t_max or (model.t_max if model else paper.T_MAX)
+            t_max = self.t_max or (model.t_max if model else papers_length)
             recipes.append(Ensemble(lattice, e, self.a, n_samples, t_max, self.seed))
         return recipes
 

@@ -5,6 +5,7 @@ sees the prose, so each code cell of a passage also has `CELL_MARK` as its first
 have that mark outside a passage too.
 """
 
+import re
 from typing import Any
 
 BEGIN = "% Begin: the paper's run"
@@ -17,6 +18,10 @@ _BEGIN_IN_NOTEBOOK = (
     "In any other run its cells do nothing.*\n"
 )
 _END_IN_NOTEBOOK = "\n---\n"
+_LEFT_OUT = (
+    "> **This book was built with parameters of your own.** The passages of this page that "
+    "describe the paper's run, with our findings, are left out."
+)
 
 
 def _outside_passages(text: str, inside: bool) -> tuple[str, bool]:
@@ -31,9 +36,11 @@ def _outside_passages(text: str, inside: bool) -> tuple[str, bool]:
 
 
 def text_of_any_run(text: str) -> str:
-    """A page of prose without its passages."""
+    """A page of prose without its passages. If it had any, a note under its title says so."""
+    if BEGIN not in text:
+        return text
     kept, _ = _outside_passages(text, inside=False)
-    return kept
+    return re.sub(r"^# .*", rf"\g<0>\n\n{_LEFT_OUT}\n", kept + "\n", count=1, flags=re.MULTILINE)
 
 
 def cells_of_any_run(cells: list[Any]) -> list[Any]:
@@ -46,7 +53,7 @@ def cells_of_any_run(cells: list[Any]) -> list[Any]:
             cell["source"], inside = _outside_passages(source, inside)
             if cell["source"].strip():
                 kept.append(cell)
-        elif not source.startswith(CELL_MARK):
+        elif not source.lstrip().startswith(CELL_MARK):
             kept.append(cell)
     return kept
 

@@ -8,10 +8,13 @@ import html
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import pypdfium2
 from bs4 import BeautifulSoup, Tag
 
 from .._version import __version__
@@ -32,16 +35,16 @@ _BROWSER_FLAGS = (
     "--generate-pdf-document-outline",
     # Wait for the scripts. Virtual time passes only while the page is idle, and then at once.
     "--virtual-time-budget=600000",
-    "--dump-dom",  # to see whether the scripts finished
 )
 _PATIENCE = 900  # seconds. Printing takes well under a minute, so after this the browser has hung.
-_READY = 'data-ready="true"'  # print.js sets it when all is typeset
 
 # What has no use on paper, as CSS selectors.
 _SCREEN_ONLY = (
     ".cell:has(figure) details.hide",  # the folded code of a plot
     "details.hide > summary",  # the words "show code". Other folded code is printed.
     ".headerlink",
+    ".figure-files",
+    ".scorecard-row p:last-child",  # the rule of a row
     ".toctree-wrapper",
     ".movable",  # each has a still picture
 )
@@ -50,18 +53,18 @@ _DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<title>{title}</title>
 <link rel="stylesheet" href="_static/pygments.css">
 <link rel="stylesheet" href="_static/print.css">
 <script src="_static/print.js"></script>
 <script defer src="_static/mathjax/tex-chtml.js"></script>
+<style>{running_heads}</style>
 </head>
 <body>
 <header>
 <p class="title">{title}</p>
 <p>An independent, executable replication. Made by dnlse {version}.</p>
-<p>The book's web pages have three things that are left out here: the manual of the software, the
-code that draws the figures, and the notebooks.</p>
+<p>The book's web pages add the manual of the software, the notebooks, the code and the numbers of
+each figure, and the rule behind each verdict.</p>
 <nav><ol>{contents}</ol></nav>
 </header>
 {articles}
@@ -116,46 +119,74 @@ def _article(site: Path, page: str, printed: Sequence[str]) -> Tag:
     return article
 
 
-def join_pages(site: Path, pages: Sequence[str], title: str) -> str:
-    """One HTML document, to be put in ``site``, with a title page and the content of ``pages``."""
-    articles = [_article(site, page, pages) for page in pages]
-    contents = [
-        f'<li><a href="#{article["id"]}">{article.select("h1")[0].decode_contents()}</a></li>'
-        for article in articles
-    ]
+def join_pages(articles: Sequence[Tag], title: str, first_pages: Mapping[str, int]) -> str:
+    """One HTML document with a title page. ``first_pages`` has the page of each article's id."""
+    contents = []
+    running_heads = []
+    for article in articles:
+        name = str(article["id"])
+        heading = article.select("h1")[0]
+        link = f'<a href="#{name}">{heading.decode_contents()}</a>'
+        contents.append(f"<li>{link} <span>{first_pages.get(name, '')}</span></li>")
+        head = heading.get_text().replace('"', "”")
+        running_heads.append(f'@page {name} {{ @top-right {{ content: "{head}" }} }}')
+        running_heads.append(f"article#{name} {{ page: {name} }}")
     return _DOCUMENT.format(
         title=html.escape(title),
         version=__version__,
+        running_heads="\n".join(running_heads),
         contents="\n".join(contents),
         articles="\n".join(map(str, articles)),
     )
 
 
-def _print(browser: str, document: Path, target: Path) -> None:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+def _is_complete(pdf: Path) -> bool:
+    return pdf.is_file() and pdf.read_bytes().rstrip().endswith(b"%%EOF")
+
+
+def _print(document: Path, target: Path) -> None:
+    """Wait for the file and not for the browser, which on macOS may never exit."""
+    browser = find_browser()
+    target.unlink(missing_ok=True)
+    # A browser that is a snap cannot see the system's temporary folder.
+    with tempfile.TemporaryDirectory(dir=target.parent, ignore_cleanup_errors=True) as profile:
         command = [browser, *_BROWSER_FLAGS, f"--user-data-dir={profile}"]
         command += [f"--print-to-pdf={target}", document.as_uri()]
-        try:
-            result = subprocess.run(
-                command, capture_output=True, encoding="utf-8", errors="replace", timeout=_PATIENCE
-            )
-        except subprocess.TimeoutExpired:
-            raise BuildError(f"{browser} had not printed the PDF after {_PATIENCE} s") from None
-    if result.returncode or not target.is_file():
-        last_words = "".join(result.stderr.strip().splitlines()[-1:]) or "it gave no reason"
-        raise BuildError(f"{browser} could not print the PDF: {last_words}")
-    if _READY not in result.stdout:
-        raise BuildError(
-            f"{browser} did not typeset the equations of the PDF. If it is a snap, it cannot read "
-            f"{document.parent}: set TMPDIR to a folder in your home"
-        )
+        log = Path(profile) / "log"
+        with log.open("w") as file, subprocess.Popen(command, stdout=file, stderr=file) as process:
+            deadline = time.monotonic() + _PATIENCE
+            try:
+                while process.poll() is None and not _is_complete(target):
+                    if time.monotonic() > deadline:
+                        raise BuildError(f"{browser} had not printed it after {_PATIENCE} s")
+                    time.sleep(0.2)
+            finally:
+                process.terminate()
+        if not _is_complete(target):
+            last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+            raise BuildError(f"{browser} could not print it: {last_words or 'it gave no reason'}")
+
+
+def _first_pages(pdf: Path, title: str) -> list[int]:
+    """The page on which each article begins, from the outline."""
+    with closing(pypdfium2.PdfDocument(pdf)) as printed:
+        if printed.get_metadata_value("Title") != title:  # print.js sets it when all is typeset
+            raise BuildError("the browser did not typeset the equations")
+        return [entry.get_dest().get_index() + 1 for entry in printed.get_toc(max_depth=1)]
 
 
 def write_pdf(site: Path, pages: Sequence[str], title: str) -> None:
     """Print these pages of a finished ``site`` into one PDF, at the top of the site."""
+    articles = [_article(site, page, pages) for page in pages]
     document = site.resolve() / "print.html"
-    document.write_text(join_pages(site, pages, title), encoding="utf-8")
+    draft = document.with_suffix(".pdf")
+    first_pages: dict[str, int] = {}
     try:
-        _print(find_browser(), document, document.with_name(PDF_NAME))
+        for _ in range(2):  # the first printing tells the page numbers for the contents
+            document.write_text(join_pages(articles, title, first_pages), encoding="utf-8")
+            _print(document, draft)
+            first_pages = dict(zip(pages, _first_pages(draft, title), strict=True))
+        draft.replace(site / PDF_NAME)
     finally:
         document.unlink()
+        draft.unlink(missing_ok=True)

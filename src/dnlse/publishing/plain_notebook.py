@@ -8,16 +8,16 @@ import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from markdown_it import MarkdownIt
 from mdit_py_plugins.colon_fence import colon_fence_plugin
 
-from .outputs import figure_options
+from .outputs import Cell, Notebook, figure_options, note, prose, tags
 from .passages import announced
+from .tidying import OVERFLOW
 
-#: What takes the place of a number, where the chapter that has it is not built.
-STAND_INS = {"eq": "(an equation of another chapter)", "numref": "a figure of another chapter"}
+#: What takes the place of a number, if the build lacks its chapter, its passage or its data.
+STAND_INS = {"eq": "(an equation not shown here)", "numref": "a figure not shown here"}
 
 _PARSER = MarkdownIt().use(colon_fence_plugin)
 _DIRECTIVE = re.compile(r"\{(?P<name>[\w:-]+)\}\s*(?P<title>.*)")
@@ -120,7 +120,7 @@ def plain_markdown(text: str, references: References) -> str:
     return _ROLE.sub(role, _plain_blocks(text))
 
 
-def _caption_cell(cell: dict[str, Any], references: References) -> dict[str, Any]:
+def _caption_cell(cell: Cell, references: References) -> Cell:
     figure = figure_options(cell)
     caption = plain_markdown(figure["caption"], references)
     if number := references.numbers.get(figure.get("name", "")):
@@ -133,26 +133,31 @@ def _caption_cell(cell: dict[str, Any], references: References) -> dict[str, Any
     }
 
 
-def _tidy_code_cell(cell: dict[str, Any], references: References) -> None:
+def _plain_code_cell(cell: Cell, references: References) -> None:
     """Fold the code that the web page folds or omits, and rewrite the sentences that it wrote."""
-    tags = set(cell["metadata"].get("tags", []))
-    if tags & {"hide-input", "remove-input", "remove-cell"} and "parameters" not in tags:
+    is_hidden = {"hide-input", "remove-input", "hide-cell", "remove-cell"}.intersection(tags(cell))
+    if is_hidden and "parameters" not in tags(cell):
         cell["metadata"].setdefault("jupyter", {})["source_hidden"] = True
     for output in cell["outputs"]:
-        data = output.get("data", {})
-        if "text/markdown" in data:
-            data["text/markdown"] = plain_markdown("".join(data["text/markdown"]), references)
+        note(output).pop("files", None)  # the site has them, and the notebook stays small
+        if text := prose(output):
+            output["data"]["text/markdown"] = plain_markdown(text, references)
 
 
-def make_plain(notebook: dict[str, Any], references: References) -> None:
-    """Rewrite a notebook, as read from its JSON, in place."""
-    cells = []
+def make_plain(notebook: Notebook, references: References) -> None:
+    """Rewrite a notebook in place."""
+    cells: list[Cell] = []
     for cell in notebook["cells"]:
-        cells.append(cell)
         if cell["cell_type"] == "markdown":
             cell["source"] = plain_markdown("".join(cell["source"]), references)
         elif cell["cell_type"] == "code":
-            _tidy_code_cell(cell, references)
-            if figure_options(cell).get("caption"):
-                cells.append(_caption_cell(cell, references))
+            _plain_code_cell(cell, references)
+
+        if OVERFLOW in tags(cell):
+            figure_cell = next(x for x in reversed(cells) if x["cell_type"] == "code")
+            figure_cell["outputs"] += cell["outputs"]
+        elif figure_options(cell).get("caption"):
+            cells += [cell, _caption_cell(cell, references)]
+        else:
+            cells.append(cell)
     notebook["cells"] = cells

@@ -28,6 +28,7 @@ from ..scorecard.claims import claims
 from ..scorecard.comparison import MOVED, Row, compare, report
 from ..scorecard.snapshot import SNAPSHOT, Results, load
 from .build import build
+from .output_folder import check_free
 from .parameters import defaults
 
 ARCHIVE_SEED = 0
@@ -148,21 +149,12 @@ def check_snapshot(results: Results, design: Design) -> None:
         raise BuildError("the snapshot is of other claims or ensembles: run 'make snapshot' first")
 
 
-def _check_folder(out: Path) -> None:
-    """Make sure that what a replication replaces in ``out`` is not someone's own work."""
-    if any(out.is_relative_to(folder) for folder in (bundle.DATA, bundle.BOOK)):
-        raise ValueError(f"--out must not lie in {bundle.DATA} or {bundle.BOOK}")
-    for name in ("data", "book", "comparison.txt"):
-        if (out / name).exists() and not (out / _STAMP).exists():
-            raise ValueError(f"{out / name} was not made by a replication: choose another --out")
-
-
 def replicate(
     seed: int, out: Path, design: Design = PAPERS_ENSEMBLES, snapshot: Path = SNAPSHOT
 ) -> None:
     """Write ``out``/data, ``out``/book and ``out``/comparison.txt, and fail if a row has moved."""
     out = out.resolve()
-    _check_folder(out)
+    check_free(out, ("data", "book", "comparison.txt"), _STAMP)
     data = out / "data"
     recipes = design.recipes(seed)
     recorded = load(snapshot)
@@ -174,13 +166,12 @@ def replicate(
     print("The ensembles come first. The chapters then take a few minutes more.", flush=True)
     out.mkdir(parents=True, exist_ok=True)
     (out / _STAMP).touch()
-    table = out / "comparison.txt"
-    table.unlink(missing_ok=True)  # a run that fails must not leave the last one's table
     run_campaign(read_plan(_write_plan(data, recipes), data), log=sys.stdout)
 
     fresh = _build_rows(design.chapters, data, out / "book", n_sites=design.n_sites, seed=seed)
     comparisons = compare(recorded["rows"], recorded[_BASELINE]["rows"], fresh)
     text = report(comparisons)
+    table = out / "comparison.txt"
     table.write_text(text + "\n", encoding="utf-8")
     print(f"\nPages: {out / 'book' / 'html' / 'index.html'}\nTable: {table}\n\n{text}", flush=True)
     moved = [x.book["id"] for x in comparisons if x.outcome == MOVED]

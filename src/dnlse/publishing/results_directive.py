@@ -1,8 +1,8 @@
 """The ``results`` directive, with which a page shows what the chapters found.
 
 - ``results cell TAG``: the sentences, tables and pictures of every cell that has this tag.
-- ``results figure NAME``: a chapter's figure, with its caption and a link to it.
-- ``results picture``: the picture of the cell tagged ``opening``. The content is its caption.
+- ``results figure NAME``: a chapter's figure, with a link to it. The directive's content, if it has
+  any, takes the place of the chapter's caption.
 - ``results VIEW``: one of the views of the scorecard.
 
 Nothing is computed again: all of it is read from the executed notebooks.
@@ -10,9 +10,8 @@ Nothing is computed again: all of it is read from the executed notebooks.
 
 import hashlib
 import os
-from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from typing import Any
 
 from docutils import nodes
 from sphinx.environment import BuildEnvironment
@@ -21,7 +20,7 @@ from sphinx.util.docutils import SphinxDirective
 from ..inputs import bundle
 from ..inputs.spelling import known
 from . import scorecard
-from .outputs import ExecutedCell, opening_picture, read_cells
+from .outputs import Cell, Notebook, figure_options, picture, prose, read_notebook, tags
 from .scorecard_views import VIEWS
 
 
@@ -30,16 +29,29 @@ def _output_folder(env: BuildEnvironment) -> Path:
     return Path(env.mystnb_config.output_folder)  # type: ignore[attr-defined]
 
 
+def picture_name(png: bytes) -> str:
+    """The name of the file in which MyST-NB keeps a picture."""
+    return f"{hashlib.sha256(png).hexdigest()}.png"
+
+
 def chapter_pages(env: BuildEnvironment) -> dict[str, str]:
     """Sphinx's name for each chapter of this build: ``sampling``, or ``book/sampling``."""
     pages = {Path(page).name: page for page in env.found_docs}
     return {chapter: pages[chapter] for chapter in bundle.CHAPTERS if chapter in pages}
 
 
-def executed_notebooks(env: BuildEnvironment) -> dict[str, Path]:
-    """The executed notebook of each chapter of this build."""
+@cache
+def executed_notebooks(env: BuildEnvironment) -> dict[str, Notebook]:
+    """The notebook of each chapter of this build, once Sphinx has read them all."""
     folder = _output_folder(env)
-    return {chapter: folder / f"{page}.ipynb" for chapter, page in chapter_pages(env).items()}
+    pages = chapter_pages(env)
+    return {chapter: read_notebook(folder / f"{pages[chapter]}.ipynb") for chapter in pages}
+
+
+def executed_cells(env: BuildEnvironment) -> list[Cell]:
+    """The code cells of all those notebooks."""
+    cells = [cell for notebook in executed_notebooks(env).values() for cell in notebook["cells"]]
+    return [cell for cell in cells if cell["cell_type"] == "code"]
 
 
 class ResultsDirective(SphinxDirective):
@@ -60,56 +72,29 @@ class ResultsDirective(SphinxDirective):
         return [holder] if holder.children else []
 
     def _myst(self, view: str, name: str = "") -> str:
-        known(view, ("cell", "figure", "picture", *VIEWS), "view")
-        if view == "cell":
-            return self._tagged_cells(name)
+        if known(view, ("cell", "figure", "picture", *VIEWS), "view") in VIEWS:
+            return VIEWS[view](scorecard.collect(executed_notebooks(self.env)))
+        cells = executed_cells(self.env)
         if view == "figure":
-            return self._named_figure(name)
-        if view == "picture":
-            return self._opening_picture()
-        results = self._once_per_page("dnlse_results", scorecard.collect)
-        return VIEWS[view](results)
-
-    def _once_per_page(self, key: str, read: Callable[[dict[str, Path]], Any]) -> Any:
-        """``read(notebooks)``. The notebooks are large, and a page may have many views."""
-        if key not in self.env.temp_data:
-            self.env.temp_data[key] = read(executed_notebooks(self.env))
-        return self.env.temp_data[key]
-
-    def _cells(self) -> list[ExecutedCell]:
-        return self._once_per_page("dnlse_cells", lambda notebooks: read_cells(notebooks.values()))
-
-    def _tagged_cells(self, tag: str) -> str:
-        cells = [cell for cell in self._cells() if tag in cell.tags]
-        if not cells:
-            raise ValueError(f"no cell of a chapter has the tag {tag!r}")
-        outputs = [output for cell in cells for output in cell.outputs]
+            chosen = [cell for cell in cells if figure_options(cell).get("name") == name]
+        else:
+            chosen = [cell for cell in cells if (name or "opening") in tags(cell)]
+        if not chosen and self.config.dnlse_is_whole:
+            raise ValueError(f"no chapter has a {view} named {name!r}")
         return "\n\n".join(
-            output if isinstance(output, str) else f"![{tag}]({self._save(output)})"
-            for output in outputs
+            self._figure(picture(output), cell) if picture(output) else prose(output)
+            for cell in chosen
+            for output in cell["outputs"]
         )
 
-    def _named_figure(self, name: str) -> str:
-        cell = next((cell for cell in self._cells() if cell.figure_name == name), None)
-        if cell is None:
-            raise ValueError(f"no cell of a chapter draws a figure named {name!r}")
+    def _figure(self, png: bytes, cell: Cell) -> str:
+        path = _output_folder(self.env) / picture_name(png)  # so the book holds it only once
+        path.write_bytes(png)
+        address = Path(os.path.relpath(path, self.env.srcdir)).as_posix()
+        options = figure_options(cell)
+        caption = "\n".join(self.content) or options.get("caption", "")
+        if "name" in options:
+            caption += f" (This is {{numref}}`{options['name']}` of this book.)"
         # After an empty comment, the text is a legend and no caption. So the figure gets no second
         # number, and is known by the one that it has in its chapter.
-        legend = f"%\n\n{cell.caption} (This is {{numref}}`{name}` of this book.)"
-        return "\n\n".join(
-            output if isinstance(output, str) else self._figure(output, legend)
-            for output in cell.outputs
-        )
-
-    def _opening_picture(self) -> str:
-        picture = opening_picture(self._cells())
-        return self._figure(picture, "\n".join(self.content)) if picture else ""
-
-    def _figure(self, picture: bytes, text: str) -> str:
-        return f"```{{figure}} {self._save(picture)}\n\n{text}\n```"
-
-    def _save(self, picture: bytes) -> str:
-        """Save a PNG under the name that MyST-NB gives it, so that the book holds it only once."""
-        path = _output_folder(self.env) / f"{hashlib.sha256(picture).hexdigest()}.png"
-        path.write_bytes(picture)
-        return "/" + Path(os.path.relpath(path, self.env.srcdir)).as_posix()
+        return f"```{{figure}} /{address}\n\n%\n\n{caption}\n```"

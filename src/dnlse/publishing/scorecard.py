@@ -1,21 +1,13 @@
 """Collect what the executed chapters found into the content of ``results.json``."""
 
-import json
-from pathlib import Path
 from typing import Any
 
 from .._version import __version__
 from ..scorecard.claims import Claim, claims, unscored
+from .outputs import Notebook, is_papers_run, notes
 
 Row = dict[str, Any]
 Results = dict[str, Any]
-
-
-def notes(notebook: Path) -> list[dict[str, Any]]:
-    """What `dnlse.page` has attached to the outputs of a notebook."""
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    return [output.get("metadata", {}).get("dnlse", {}) for output in outputs]
 
 
 def _row(key: str, claim: Claim, scored: Row) -> Row:
@@ -32,20 +24,11 @@ def _row(key: str, claim: Claim, scored: Row) -> Row:
     return claimed | scored | background
 
 
-def collect(notebooks: dict[str, Path]) -> Results:
+def collect(notebooks: dict[str, Notebook]) -> Results:
     """The results of a build, from the executed notebook of each of its chapters."""
-    comparable = {}  # for each chapter, whether it ran with the paper's parameters
-    scored = {}
-    findings = []
-    for chapter, notebook in notebooks.items():
-        comparable[chapter] = False
-        for note in notes(notebook):
-            if note.get("comparable"):
-                comparable[chapter] = True
-            if "row" in note:
-                scored[note["row"]["id"]] = note["row"]
-            if "finding" in note:
-                findings.append(note["finding"])
+    comparable = {chapter: is_papers_run(notebook) for chapter, notebook in notebooks.items()}
+    noted = [note for notebook in notebooks.values() for note in notes(notebook)]
+    scored = {note["row"]["id"]: note["row"] for note in noted if "row" in note}
 
     rows = []
     for key, claim in claims().items():
@@ -55,5 +38,5 @@ def collect(notebooks: dict[str, Path]) -> Results:
         "version": __version__,
         "comparable": all(comparable.values()),
         "rows": rows,
-        "findings": findings,
+        "findings": [note["finding"] for note in noted if "finding" in note],
     }

@@ -1,15 +1,14 @@
-"""Lay out the results of a build as MyST. A page asks for a view with the directive ``results``.
-
-Each row is a card, and not a line of a table, so that it can be read on a phone.
-"""
+"""Lay out the results of a build as MyST. A page asks for a view with the directive ``results``."""
 
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
+from docutils.nodes import make_id
+
 from .. import paper
-from ..scorecard.verdicts import DIFFERS, FOUND, HOLDS, MISSES, REPRODUCED
-from .markdown import typeset
+from ..scorecard.verdicts import DIFFERS, FOUND, HOLDS, MISSES, NOT_COMPARABLE, REPRODUCED
+from . import markdown
 from .scorecard import Results, Row
 
 # The colours of sphinx-design. Any other verdict is grey.
@@ -20,56 +19,70 @@ _BADGE_COLOURS = {
     MISSES: "warning",
     FOUND: "info",
 }
-_LINE_BREAK = "\\\n"
+
+
+def anchor(row: Row) -> str:
+    """The label of a row's card, such as ``row-e-star``."""
+    return make_id(f"row-{row['id']}")
+
+
+def judged_rows(results: Results, kind: str | None = None) -> list[Row]:
+    """The rows that have a card: those whose chapter made the paper's run."""
+    rows = [row for row in results["rows"] if row["verdict"] != NOT_COMPARABLE]
+    return [row for row in rows if kind in (None, row["kind"])]
 
 
 def _badge(verdict: str) -> str:
-    colour = _BADGE_COLOURS.get(verdict, "muted")
-    return f"{{bdg-{colour}}}`{verdict}`"
+    return f"{{bdg-{_BADGE_COLOURS.get(verdict, 'muted')}}}`{verdict}`"
 
 
-def _rows_of_kind(results: Results, kind: str) -> list[Row]:
-    return [row for row in results["rows"] if row["kind"] == kind]
+def _verdict(row: Row) -> str:
+    cause = row.get("why_undecided")
+    return _badge(row["verdict"]) + (f" *{cause}*" if cause else "")
+
+
+def _figure(row: Row) -> str:
+    return f"{{numref}}`Fig. %s <{row['figure']}>`"
+
+
+def overview(results: Results) -> str:
+    """The paper's main claims in one table."""
+    lines = [
+        (row["paper"], _verdict(row), f"{{ref}}`Why <{anchor(row)}>` · {_figure(row)}")
+        for row in judged_rows(results, "main")
+    ]
+    if not lines:
+        return "This book was built with parameters of your own, so it judges none of them."
+    return markdown.typeset(markdown.table(("The paper's claim", "Verdict", "Evidence"), lines))
 
 
 def _card(row: Row) -> str:
-    """The statement and its verdict, the answer in words, and then the numbers and the reason."""
-    figure = f"{{numref}}`Fig. %s <{row['figure']}>`"
-    details = []
-    if row["printed"]:
-        details.append(f"*The paper:* {row['printed']}")
-    details.append(f"*Our number:* **{row['ours']}**, {row['measure']} ({figure})")
+    """The statement and its verdict in a line, which unfolds into the numbers and the reason."""
+    details = [f"*The paper:* {row['printed']}"] if row["printed"] else []
+    details.append(f"*Our number:* **{row['ours']}**, {row['measure']} ({_figure(row)})")
     details.append(f"*Why:* {row['reason']}")
-
-    paragraphs = [f"**{row['paper']}.** {_badge(row['verdict'])}"]
-    if row["answer"]:
-        paragraphs.append(row["answer"])
-    paragraphs.append(_LINE_BREAK.join(details))
-    body = "\n\n".join(map(typeset, paragraphs))
-    return f"```{{card}}\n:shadow: none\n:class-card: scorecard-row\n\n{body}\n```"
+    paragraphs = [
+        row["answer"],
+        "\\\n".join(details),
+        f"*The rule of* `{row['id']}`: {row['rule']}",
+    ]
+    title = markdown.typeset(f"{row['paper']}. {_verdict(row)}")
+    body = "\n\n".join(map(markdown.typeset, paragraphs))
+    options = f":name: {anchor(row)}\n:class-container: scorecard-row"
+    return f"```{{dropdown}} {title}\n{options}\n\n{body}\n```"
 
 
 def cards(results: Results, kind: str) -> str:
     """How many rows of one kind have each verdict, and then the rows."""
-    rows = _rows_of_kind(results, kind)
+    rows = judged_rows(results, kind)
     counts = Counter(row["verdict"] for row in rows)
     tally = " · ".join(f"{count} {_badge(verdict)}" for verdict, count in counts.most_common())
-    return "\n\n".join([tally, *map(_card, rows)])
+    return "\n\n".join([tally or "None is judged in this run.", *map(_card, rows)])
 
 
 def summary(results: Results) -> str:
     """The chapters' leading conclusions."""
-    paragraphs = list(results["findings"])
-    if not results["comparable"]:
-        warning = "**This book shows a small run, or other parameters than the paper's.**"
-        paragraphs.insert(0, warning)
-    return "\n\n".join(paragraphs)
-
-
-def rules(results: Results) -> str:
-    """The rule behind each row, under the row's id."""
-    items = [f"- `{row['id']}`: *{row['paper']}.* {row['rule']}" for row in results["rows"]]
-    return "\n".join(map(typeset, items))
+    return "\n\n".join(results["findings"])
 
 
 def rounding(_: Results) -> str:
@@ -86,9 +99,9 @@ def rounding(_: Results) -> str:
 
 VIEWS: dict[str, Callable[[Results], str]] = {
     "summary": summary,
+    "overview": overview,
     "main": partial(cards, kind="main"),
     "supporting": partial(cards, kind="supporting"),
     "ours": partial(cards, kind="ours"),
-    "rules": rules,
     "rounding": rounding,
 }

@@ -6,6 +6,7 @@
 import importlib.resources
 import json
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,9 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.logging import NAMESPACE, is_suppressed_warning
 
-from . import buttons, downloads, scorecard
+from . import buttons, downloads, figure_links, scorecard
 from .plain_notebook import STAND_INS
 from .results_directive import ResultsDirective, chapter_pages, executed_notebooks
-
-_EXPLORER = "explorer"  # the page with the movable figures
-# Handlers of one event run in the order of their priorities. The theme makes its buttons at 501.
-_BEFORE_THE_THEME = 400
-_AFTER_THE_THEME = 600
 
 
 class _FailOnWarning(logging.Handler):
@@ -48,15 +44,6 @@ def _read_chapters_first(app: Sphinx, env: BuildEnvironment, to_read: list[str])
     to_read[:] = chapters + sorted(env.found_docs - set(chapters))
 
 
-def _describe_images(app: Sphinx, tree: nodes.document) -> None:
-    """For screen readers, describe each picture by the first sentence of its caption."""
-    for figure in tree.findall(nodes.figure):
-        text = figure.next_node(nodes.caption) or figure.next_node(nodes.paragraph)
-        if text:
-            for image in figure.findall(nodes.image):
-                image["alt"] = text.astext().partition(". ")[0]
-
-
 def _drop_empty_cells(app: Sphinx, tree: nodes.document) -> None:
     """A cell that only carried a result to the scorecard would leave a gap on the page."""
     cells = [node for node in tree.findall(nodes.container) if "cell" in node["classes"]]
@@ -68,8 +55,8 @@ def _drop_empty_cells(app: Sphinx, tree: nodes.document) -> None:
 def _link_out_of_partial_book(
     app: Sphinx, env: BuildEnvironment, reference: nodes.Element, text: nodes.Node
 ) -> nodes.Node | None:
-    """Where only some chapters are built, a link to the rest of the book becomes plain text."""
-    if Path(app.config.root_doc).name == "index":  # the whole book, so the link is a mistake
+    """A link to a chapter, a passage or a figure that this build lacks becomes plain text."""
+    if app.config.dnlse_is_whole:  # so the link is a mistake
         return None
     stand_in = STAND_INS.get(reference["reftype"])
     return nodes.inline(text=stand_in) if stand_in else text
@@ -79,7 +66,7 @@ def _load_plotly(
     app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
 ) -> None:
     """Serve Plotly from the book itself. It is large, so only the page that uses it loads it."""
-    if Path(page).name != _EXPLORER:
+    if Path(page).name != "explorer":
         return
     script = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
     static = Path(app.outdir) / "_static"
@@ -87,6 +74,28 @@ def _load_plotly(
     (static / script.name).write_bytes(script.read_bytes())
     app.add_js_file(script.name, loading_method="defer")
     app.add_js_file("movable.js", loading_method="defer")
+
+
+def _unlink_source_pages(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: nodes.document | None
+) -> None:
+    """viewcode's links back to the manual miss any name that is public under another module's."""
+    if page.startswith("_modules/"):
+        context["body"] = re.sub(r'<a class="viewcode-back".*?</a>\n', "", context["body"])
+
+
+def _write_search_texts(app: Sphinx, error: Exception | None) -> None:
+    """Search takes its excerpts from the pages, which from disk it can load only as a script."""
+    if error is not None:
+        return
+    site = Path(app.outdir)
+    texts = {}
+    for page in sorted(app.env.found_docs):
+        whole = (site / f"{page}.html").read_text(encoding="utf-8")
+        article = whole[whole.find("<article") : whole.rfind("</article>")]
+        texts[f"{page}.html"] = re.sub(r"(?s)<(script|svg).*?</\1>|</?span[^>]*>", "", article)
+    script = f"window.pageTexts = {json.dumps(texts)};\n"
+    (site / "_static" / "page-texts.js").write_text(script, encoding="utf-8")
 
 
 def _write_results(app: Sphinx, error: Exception | None) -> None:
@@ -100,14 +109,19 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register with Sphinx."""
     logging.getLogger(NAMESPACE).addHandler(_FailOnWarning(app))
     app.add_config_value("dnlse_pdf", "", "html")  # the name of the PDF, if there will be one
+    # Whether the build has all chapters with their defaults, so that nothing may be missing.
+    app.add_config_value("dnlse_is_whole", True, "env")
     app.add_directive("results", ResultsDirective)
     app.connect("env-before-read-docs", _read_chapters_first)
-    app.connect("doctree-read", _describe_images)
     app.connect("doctree-read", _drop_empty_cells)
     app.connect("missing-reference", _link_out_of_partial_book)
+    app.connect("doctree-resolved", figure_links.complete_figures)
     app.connect("html-page-context", _load_plotly)
-    app.connect("html-page-context", downloads.offer_notebook, priority=_BEFORE_THE_THEME)
-    app.connect("html-page-context", buttons.add_buttons, priority=_AFTER_THE_THEME)
+    app.connect("html-page-context", _unlink_source_pages)
+    # Handlers run in the order of their priorities, and the theme makes its buttons at 501.
+    app.connect("html-page-context", downloads.offer_notebook, priority=400)
+    app.connect("html-page-context", buttons.add_buttons, priority=600)
     app.connect("build-finished", downloads.write_notebooks)
+    app.connect("build-finished", _write_search_texts)
     app.connect("build-finished", _write_results)
     return {"parallel_read_safe": False}

@@ -16,22 +16,15 @@ import yaml
 
 from ..inputs import bundle
 from ..inputs.bundle import BuildError
-from .declared import NEEDLESS
+from .parameters import Parameters
+from .passages import text_of_any_run
 from .pdf import PDF_NAME, write_pdf
 
-# Jupyter Book's command line. Sphinx keeps nearly all that it makes, so collecting garbage would
-# take time and free little.
-JUPYTER_BOOK = f"""
-import gc, sys
-gc.disable()
-sys.modules[{NEEDLESS!r}] = None
-from jupyter_book.cli.main import main
-main()
-"""
+JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"  # it has no __main__
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 # The PDF leaves out this part of the book, the manual of the software, but for these pages.
-_MANUAL = "Reference"
+_MANUAL = "Manual"
 _ALWAYS_PRINTED = ("notation", "citing", "bibliography")
 
 
@@ -65,18 +58,23 @@ def _table_of_contents(chapters: Sequence[str]) -> dict[str, Any]:
     return {"format": "jb-book", "root": first, "chapters": pages}
 
 
-def stage(scratch: Path, chapters: Sequence[str], pdf: bool = False) -> Path:
-    """Put all but the chapters into ``scratch``. Returns the folder for their notebooks."""
-    book = scratch / "book"
+def stage(book: Path, runs: Sequence[Parameters], pdf: bool = False) -> None:
+    """Add all else to the folder ``book``, which holds the notebooks of these runs."""
     _copy_unexecuted_files(book)
+    if not all(run.comparable for run in runs):
+        for page in book.glob("*.md"):
+            page.write_text(text_of_any_run(page.read_text(encoding="utf-8")), encoding="utf-8")
+
     config = _read_settings("_config.yml")
     config["execute"]["execute_notebooks"] = "off"
-    if pdf:
-        config["sphinx"]["config"]["dnlse_pdf"] = PDF_NAME
-    contents = _table_of_contents(chapters)
+    sphinx = config["sphinx"]["config"]
+    sphinx["dnlse_pdf"] = PDF_NAME if pdf else ""
+    if len(runs) < len(bundle.CHAPTERS) or any(run.differences() for run in runs):
+        sphinx["dnlse_is_whole"] = False
+        sphinx["suppress_warnings"] = ["myst.header", "myst.xref_missing"]
+    contents = _table_of_contents([run.chapter for run in runs])
     (book / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (book / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
-    return book
 
 
 def printed_pages(chapters: Sequence[str]) -> list[str]:
@@ -90,9 +88,9 @@ def printed_pages(chapters: Sequence[str]) -> list[str]:
     return pages
 
 
-def print_pdf(built: Path, chapters: Sequence[str]) -> None:
+def print_pdf(site: Path, chapters: Sequence[str]) -> None:
     """Add the PDF to the pages that `render` has made."""
-    write_pdf(built / "html", printed_pages(chapters), _read_settings("_config.yml")["title"])
+    write_pdf(site, printed_pages(chapters), _read_settings("_config.yml")["title"])
 
 
 def render(book: Path) -> Path:

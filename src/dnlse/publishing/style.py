@@ -22,6 +22,7 @@ _STYLE: Any = {
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
     "savefig.dpi": 140,
+    "svg.hashsalt": "dnlse",  # so that the same figure gives the same file
 }
 # Widths in inches. Several panels fill the column of text, which is too wide for a single one.
 _ONE_PANEL_WIDTH = 6.5
