@@ -7,7 +7,7 @@ dependencies:
   # the library
   - arviz-stats>=0.7
   - emcee>=3.1.5
-  - filelock>=3.25
+  - filelock>=4
   - h5netcdf>=1.6
   - h5py
   - lazy-loader>=0.4

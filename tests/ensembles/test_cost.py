@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import pytest
 
 from dnlse import Lattice
-from dnlse.dynamics import observables
 from dnlse.dynamics.frame import Frame
 from dnlse.dynamics.splitting import Orbit
 from dnlse.ensembles import cost, progress, trajectory
@@ -15,43 +14,40 @@ from dnlse.ensembles.store import Store
 
 
 @pytest.fixture
-def processor(monkeypatch):
-    """A CPU timer that only the sampler, the steps and the averaged peak advance."""
+def timer(monkeypatch):
+    """A CPU timer that the steps alone advance, as on a processor unlike the reference core."""
     timer = SimpleNamespace(seconds=0.0)
+    for owner in (Orbit, Frame):
 
-    def charge(owner, name, price):
-        original = getattr(owner, name)
+        def charged(self, dt, n_steps, *interval, advance=owner.advance):
+            timer.seconds += 1e-3 * n_steps
+            return advance(self, dt, n_steps, *interval)
 
-        def charged(*arguments):
-            timer.seconds += price(*arguments)
-            return original(*arguments)
-
-        monkeypatch.setattr(owner, name, charged)
-
-    charge(trajectory, "sample_microcanonical", lambda *_: 0.3)
-    charge(Orbit, "advance", lambda orbit, dt, n_steps: 1e-4 * n_steps)
-    charge(Frame, "advance", lambda frame, dt, n_steps, interval: 7e-4 * n_steps)
-    charge(observables, "follow_peak", lambda rows, scheme, heights: 1e-4 * heights.size)
-    # Reading the timer takes time too, or a trial of something that is free would never end.
+        monkeypatch.setattr(owner, "advance", charged)
     monkeypatch.setattr(cost, "time", SimpleNamespace(thread_time=lambda: timer.seconds))
-    charge(cost.time, "thread_time", lambda: 1e-4)
     return timer
 
 
 @pytest.mark.parametrize("tangent", [True, False])
-@pytest.mark.parametrize("t_max", [10, 2000])
-def test_the_estimate_is_what_a_trajectory_then_costs(processor, tangent, t_max):
-    ensemble = Ensemble(Lattice(6), 1, 1, n_samples=1, t_max=t_max, tangent=tangent)
+def test_the_estimate_follows_the_speed_of_this_processor(timer, tangent):
+    ensemble = Ensemble(Lattice(6), 1, 1, n_samples=1, t_max=2000, tangent=tangent)
     estimate = cost.seconds_per_sample([ensemble])[ensemble]
-    processor.seconds = 0
+    timer.seconds = 0
     trajectory.work_to_the_end(trajectory.Job.of(ensemble, 0))
-    assert estimate == pytest.approx(processor.seconds, rel=0.1)
+    assert estimate == pytest.approx(timer.seconds)
+
+
+def test_the_trial_of_a_huge_run_is_brief(monkeypatch):
+    tried = []
+    monkeypatch.setattr(cost, "work_to_the_end", lambda job: tried.append(job.recipe))
+    cost.seconds_per_sample([Ensemble(Lattice(5000), 1, 1, n_samples=1, t_max=1e6)])
+    assert 0 < sum(map(cost.nominal_seconds, tried)) < 1
 
 
 def test_the_printed_cost_leaves_out_checkpoints_and_does_not_share_out_one_trajectory(
     monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(cost, "trial_seconds", lambda ensemble: 100.0)
+    monkeypatch.setattr(cost, "seconds_per_sample", lambda recipes: dict.fromkeys(recipes, 100.0))
     monkeypatch.setattr(progress, "worker_count", lambda _: 4)
     store = Store(Ensemble(Lattice(100), 1, 1, n_samples=3, t_max=1e5), tmp_path)
     store.add(2, {"steps_done": 900_000, "step": 0.1})

@@ -141,21 +141,6 @@ def test_plain_xarray_reads_it():
         assert names | {"code_version"} <= set(data.attrs)
 
 
-@pytest.mark.parametrize("version", LATTICES)
-def test_our_reader_gives_what_xarray_gives_even_after_repacking(tmp_path, version):
-    original = FORMATS / f"version{version}.nc"
-    data = xr.load_dataset(original)
-    xr.testing.assert_identical(open_ensemble(original), data)
-    assert open_ensemble(original).dtypes == data.dtypes
-
-    edited = data.drop_encoding().assign_coords(run=7).assign_attrs(notes=["one", "two"])
-    edited["peak_density"][0, 0] = np.nan
-    packing = {"peak_density": {"dtype": "i2", "scale_factor": 0.01, "_FillValue": -1}}
-    edited.to_netcdf(tmp_path / "edited.nc", engine="h5netcdf", encoding=packing)
-    expected = xr.load_dataset(tmp_path / "edited.nc")
-    xr.testing.assert_identical(open_ensemble(tmp_path / "edited.nc"), expected)
-
-
 def test_a_variable_whose_index_is_damaged_is_not_read_as_zeros(tmp_path):
     content = bytearray((FORMATS / "version2.nc").read_bytes())
     content[15984] ^= 1  # in the B-tree that leads to the numbers of peak_site

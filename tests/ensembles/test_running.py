@@ -130,12 +130,12 @@ def test_a_full_disk_loses_nothing(cli, tmp_path, unbroken, monkeypatch, writes)
 
 
 def test_two_runs_share_a_folder(simulate, tmp_path, unbroken):
-    first_in_line = Store(Ensemble(Lattice(16), 2, 1, 16, 200), tmp_path).lock
-    assert first_in_line.take()
+    first_in_line = Store(Ensemble(Lattice(16), 2, 1, 16, 200), tmp_path)
+    assert first_in_line.take_lock()
     runs = [simulate(flags(tmp_path, samples, 1)) for samples in (16, 12)]
     for process in runs:  # both then start at the same moment, however busy the machine is
         assert any("Waiting for" in line for line in process.stdout)
-    first_in_line.release()
+    first_in_line.lock.release()
     assert [process.wait(timeout=300) for process in runs] == [0, 0]
     xr.testing.assert_identical(open_ensemble(tmp_path / NAME), unbroken)
 
@@ -203,6 +203,6 @@ def test_a_trajectory_goes_on_from_its_checkpoint_to_the_same_numbers(
 
 def test_a_job_carries_its_own_state_alone():
     states = np.random.default_rng(0).standard_normal((500, 200)).view(complex)
-    job = trajectory.Job.of(Ensemble.from_states(Lattice(100), states, None, 1), 7)
-    assert np.array_equal(job.psi, states[7])
+    job = trajectory.Job.of(Ensemble.from_states(Lattice(100), states, n_samples=500, t_max=1), 7)
+    assert np.array_equal(job.recipe.initial, [states[7]])
     assert len(pickle.dumps(job)) < 5 * states[7].nbytes

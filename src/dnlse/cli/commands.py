@@ -76,13 +76,12 @@ def _own_states(path: Path, given: dict[str, Any], out: Path) -> "Store":
     from ..inputs.states_file import read_states
 
     n_sites = typed.whole("n_sites", given["n_sites"]) if "n_sites" in given else None
-    n_samples = typed.whole("n_samples", given["n_samples"]) if "n_samples" in given else None
     if n_sites is not None:
         typed_lattice(DEFAULTS | given)  # a bad lattice is then not blamed on the file
     states = read_states(path, n_sites)
-    values = DEFAULTS | given | {"n_sites": states.shape[1]}
+    values = DEFAULTS | {"n_sites": states.shape[1], "n_samples": len(states)} | given
     lattice = typed_lattice(values)
-    ensemble = Ensemble.from_states(lattice, states, n_samples, **run_settings(values))
+    ensemble = Ensemble.from_states(lattice, states, **run_settings(values))
     print(f"{path} holds {len(states)} state(s) of {lattice.n_sites} sites:")
     _print_range("e", lattice.energy(states) / lattice.n_sites)
     _print_range("a", lattice.norm(states) / lattice.n_sites)

@@ -9,14 +9,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._garbage import collect_less_often
 from ..inputs.bundle import BuildError
 from .flags import read_flags
-
-_SUCCESS = 0
-_FAILURE = 1
-_BAD_INPUT = 2
-_INTERRUPTED = 128 + signal.SIGINT  # as a shell reports Ctrl-C
 
 
 def _tell(text: str) -> None:
@@ -27,31 +21,25 @@ def _show_warning(message: Warning | str, *place: object) -> None:
     _tell(f"warning: {message}")
 
 
-def _run(words: Sequence[str]) -> None:
-    options = read_flags(words)
-    os.environ["PYTHONSAFEPATH"] = "1"  # no process that we start imports from the working folder
-    from . import commands
-
-    getattr(commands, options.command)(options)
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line. Exits with 2 for bad input, 1 for a failure and 130 for Ctrl-C."""
-    if arguments is None:  # we are the program, and no part of another
-        collect_less_often()
+    os.environ["PYTHONSAFEPATH"] = "1"  # no process that we start imports from the working folder
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would have it ignored
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning  # type: ignore[assignment]
-            _run(sys.argv[1:] if arguments is None else arguments)
+            options = read_flags(sys.argv[1:] if arguments is None else arguments)
+            from . import commands
+
+            getattr(commands, options.command)(options)
     except KeyboardInterrupt:
         print(file=sys.stderr)  # leave the line of the progress bar
         _tell("interrupted. The same command goes on from the last checkpoints.")
-        return _INTERRUPTED
+        return 130
     except (ValueError, OSError, BuildError) as error:
         if isinstance(error, OSError) and error.filename:
             _tell(f"error: {error.filename}: {error.strerror}")
         else:
             _tell(f"error: {error}")
-        return _BAD_INPUT if isinstance(error, ValueError) else _FAILURE
-    return _SUCCESS
+        return 2 if isinstance(error, ValueError) else 1
+    return 0

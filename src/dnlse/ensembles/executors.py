@@ -16,8 +16,6 @@ from . import processes
 from .recipe import METHOD
 from .trajectory import Job, Sample, work
 
-_MAX_CRASHES = 3  # in a row, with nothing finished in between
-_CONNECT_SECONDS = 10  # for which we try to reach a scheduler
 _SILENCE_SECONDS = 5.0  # without a result, after which we look for a cluster's workers
 
 
@@ -93,7 +91,7 @@ class Local(Executor):
             self.submit(key, job)
 
     def result(self) -> tuple[Any, Sample]:
-        for _ in range(_MAX_CRASHES):
+        for _ in range(3):  # crashes in a row, with nothing finished in between
             key, future = self._finished.get()
             if future is None or isinstance(future.exception(), BrokenExecutor):
                 self._restart()
@@ -117,9 +115,7 @@ class Cluster(Executor):
                 "a scheduler needs Dask: install dnlse with its [cluster] extra"
             ) from None
         try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise OSError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         self._address = address

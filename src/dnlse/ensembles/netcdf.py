@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import h5py
 import numpy as np
 import xarray as xr
 
@@ -20,8 +21,7 @@ from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..dynamics.splitting import DRIFT_LIMIT
 from ..inputs import checks
 from ..physics.lattice import Lattice, States, coefficients, is_uniform_ring
-from .hdf5 import read_dataset
-from .recipe import Ensemble
+from .recipe import ORBIT_METHOD, Ensemble
 from .trajectory import Sample
 
 FORMAT_VERSION = 2  # the newest. A file gets the lowest version that can hold it
@@ -130,43 +130,24 @@ def to_samples(data: xr.Dataset) -> list[Sample]:
     return [{name: column[i] for name, column in columns.items()} for i in indices]
 
 
-class _KeptOpen(io.BytesIO):
-    """Some releases of xarray close the buffer that they have written to."""
-
-    def close(self) -> None:
-        pass
-
-
 def save_ensemble(data: xr.Dataset, path: Path) -> None:
     """Write the file. It is made in memory first, so that HDF5 never meets a full disk."""
     packing = {"zlib": True, "shuffle": True, "fletcher32": True, "_FillValue": None}
     encoding = {name: packing | {"chunksizes": data[name].shape} for name in data.variables}
-    buffer = _KeptOpen()
-    data.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
-    write_atomically(path, buffer.getvalue())
+    write_atomically(path, bytes(data.to_netcdf(engine="h5netcdf", encoding=encoding)))
 
 
 def _read_netcdf(path: str | os.PathLike[str]) -> xr.Dataset:
     content = checks.path(path).read_bytes()
     try:
-        return read_dataset(content)
+        with h5py.File(io.BytesIO(content)) as file:
+            # The index of the chunks has no checksum, and xarray reads a lost chunk as zeros.
+            for array in file.values():
+                if isinstance(array, h5py.Dataset) and array.fletcher32 and array.size:
+                    array.id.read_direct_chunk((0,) * array.ndim)
+        return xr.load_dataset(io.BytesIO(content), engine="h5netcdf").drop_encoding()
     except Exception as error:  # HDF5 reports damage in many ways
         raise ValueError(f"{path} is damaged, or is not a NetCDF-4 file ({error})") from None
-
-
-def missing_names(data: xr.Dataset, tangent: bool) -> list[str]:
-    """The attributes and variables that the format requires, and that ``data`` lacks."""
-    required = [*_ATTRIBUTES, "h", "g", "time", *required_variables(tangent)]
-    if "lattice" in data.attrs:
-        required += ["boundary", "potential"]
-    present = {*data.attrs, *data.variables}
-    return [name for name in required if name not in present]
-
-
-def _has_tangent_vectors(data: xr.Dataset) -> bool:
-    if np.array_equal(data.attrs.get("format_version", 0), 1):
-        return True  # version 1 has no other kind
-    return any(name in data for name in _TANGENT_VARIABLES)
 
 
 def open_ensemble(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -182,9 +163,11 @@ def open_ensemble(path: str | os.PathLike[str]) -> xr.Dataset:
             f"{path} has format version {version}, newer than the version {FORMAT_VERSION} that "
             f"dnlse {__version__} reads: upgrade dnlse"
         )
-    missing = missing_names(data, _has_tangent_vectors(data))
-    if "sample" not in data.dims:
-        missing.append("the dimension sample")
+    has_tangent_vectors = data.attrs.get("method") != ORBIT_METHOD
+    required = [*_ATTRIBUTES, "h", "g", "sample", "time", *required_variables(has_tangent_vectors)]
+    if "lattice" in data.attrs:
+        required += ["boundary", "potential"]
+    missing = [name for name in required if name not in {*data.attrs, *data.variables, *data.dims}]
     if missing:
         raise ValueError(f"{path} is damaged, or is no ensemble: it lacks {', '.join(missing)}")
     return data.transpose("sample", ...)  # another program may have saved it the other way round
@@ -200,15 +183,6 @@ def lattice_of(data: xr.Dataset) -> Lattice:
 def initial_states(data: xr.Dataset) -> States:
     """The initial states, shape (samples, N)."""
     return data["initial_real"].values + 1j * data["initial_imag"].values
-
-
-def differences(data: xr.Dataset, ensemble: Ensemble) -> list[str]:
-    """In what the stored samples differ from those of ``ensemble``."""
-    return [
-        f"{name} = {data.attrs.get(name)}, not {value}"
-        for name, value in ensemble.identity.items()
-        if data.attrs.get(name) != value
-    ]
 
 
 def shortcomings(data: xr.Dataset) -> list[str]:

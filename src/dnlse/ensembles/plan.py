@@ -57,8 +57,9 @@ def typed_lattice(values: Mapping[str, Any], home: Path = Path()) -> Lattice:
 
 
 def run_settings(values: Mapping[str, Any]) -> dict[str, Any]:
-    """How the states of an ensemble are followed, from a set of typed values."""
+    """How many states of an ensemble are followed, and how, from a set of typed values."""
     return {
+        "n_samples": typed.whole("n_samples", values["n_samples"]),
         "t_max": typed.number("t_max", values["t_max"]),
         "seed": typed.whole("seed", values["seed"]),
         "dt": None if values["dt"] is None else typed.number("dt", values["dt"]),
@@ -82,12 +83,11 @@ def plan_row(row: Mapping[str, Any], out: Path, home: Path = Path()) -> list[Sto
     if missing:
         raise ValueError(f"no value is given for {', '.join(missing)}")
     a = typed.number("a", values["a"])
-    n_samples = typed.whole("n_samples", values["n_samples"])
     lattice = typed_lattice(values, home)
     settings = run_settings(values)
     folder = out / _subfolder(values["folder"])
     energies = typed.numbers("energies", values["energies"])
-    return [Store(Ensemble(lattice, e, a, n_samples, **settings), folder) for e in energies]
+    return [Store(Ensemble(lattice, e, a, **settings), folder) for e in energies]
 
 
 def read_plan(path: Path, out: Path) -> list[Store]:

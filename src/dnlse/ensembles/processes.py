@@ -16,7 +16,6 @@ from typing import Any
 import loky
 import psutil
 
-from .._garbage import collect_less_often
 from ..compiled.jit import announcer
 from ..inputs import checks
 
@@ -29,9 +28,6 @@ ENVIRONMENT = {
 }
 _POOL_LABEL = "DNLSE_POOL"  # the environment variable by which a pool knows its workers
 _MAP_WORKERS = "DNLSE_MAP_WORKERS"  # the one by which `limit_parallel_map` reaches a chapter
-_MAX_WORKERS = 1024
-_WATCH_SECONDS = 0.5  # between two looks of a worker at its parent
-_IDLE_SECONDS = 120  # for which `parallel_map` keeps its workers, and so their loaded kernels
 
 # loky takes the memory of numba's compiler for a leak. It replaces the worker, and loses no job.
 warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
@@ -42,7 +38,7 @@ def worker_count(workers: int | None) -> int:
     may_have_children = not multiprocessing.current_process().daemon
     if workers is None:
         return loky.cpu_count() if may_have_children else 1
-    workers = checks.count("workers", workers, most=_MAX_WORKERS)
+    workers = checks.count("workers", workers, most=1024)
     if workers > 1 and not may_have_children:
         raise ValueError("a worker of a multiprocessing.Pool cannot start others: pass workers=1")
     return workers
@@ -52,13 +48,12 @@ def _exit_with(parent_pid: int) -> None:
     with suppress(psutil.Error):
         parent = psutil.Process(parent_pid)
         while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(_WATCH_SECONDS)
+            time.sleep(0.5)
     os._exit(1)
 
 
 def _prepare_worker(parent_pid: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
-    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent_pid,), daemon=True).start()
 
@@ -121,10 +116,11 @@ def _result_and_warnings(
 @contextmanager
 def limit_parallel_map(workers: int) -> Iterator[None]:
     """Give `parallel_map` so many workers, here and in the processes that start in this context."""
-    from unittest.mock import patch  # it loads asyncio, which no worker needs
-
-    with patch.dict(os.environ, {_MAP_WORKERS: str(workers)}):
+    os.environ[_MAP_WORKERS] = str(workers)
+    try:
         yield
+    finally:
+        del os.environ[_MAP_WORKERS]
 
 
 def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
@@ -134,7 +130,7 @@ def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[A
         return [function(item) for item in items]
     executor = loky.get_reusable_executor(
         workers,
-        timeout=_IDLE_SECONDS,
+        timeout=120,  # seconds for which idle workers stay, with their loaded kernels
         initializer=_prepare_worker,
         initargs=(os.getpid(),),
         env=ENVIRONMENT,

@@ -1,5 +1,6 @@
 """What a run tells its user: the cost beforehand, and then a progress bar."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import TextIO
@@ -11,10 +12,6 @@ from .processes import worker_count
 from .store import Store
 from .trajectory import Sample, is_finished
 
-_BRIEF_RUN = 2.0  # seconds, by `cost.rough_seconds`, below which a trial would only add to the wait
-_REDRAW_SECONDS = {"terminal": 0.5, "log file": 30.0}
-_SMOOTHING = 0.02  # of the rate: results arrive in bursts, so it follows some fifty of them
-
 
 def _fraction_done(store: Store, sample: Sample | None) -> float:
     if sample is None:
@@ -25,12 +22,9 @@ def _fraction_done(store: Store, sample: Sample | None) -> float:
 
 
 class Progress(ExitStack):
-    """The report of one run. With no ``log`` it is silent, and costs nothing.
+    """The report of one run, which begins with its cost. With no ``log`` it is silent.
 
-    Args:
-        missing: the samples that each store lacks.
-        workers: the number of local processes, or None on a cluster.
-        log: where to write.
+    ``missing`` are the samples that each store lacks. ``workers`` is None on a cluster.
     """
 
     def __init__(
@@ -47,42 +41,47 @@ class Progress(ExitStack):
             for index in indices
         }
         n_samples = sum(store.ensemble.n_samples for store in missing)
-        count = f"{len(self._done)} of {n_samples} trajectories to run."
-        if not self._done:
-            self.say(count)
-            return
-
+        print(
+            f"{len(self._done)} of {n_samples} trajectories to run.", end=" ", file=log, flush=True
+        )
         recipes = [store.ensemble for store, indices in missing.items() if indices]
-        self._seconds = {recipe: cost.rough_seconds(recipe) for recipe in recipes}
-        if sum(self._seconds_left()) < _BRIEF_RUN:
-            estimate = "a few seconds"
+        self._seconds = {recipe: cost.nominal_seconds(recipe) for recipe in recipes}
+        if sum(self.seconds_left()) < 2:  # a trial would only add to the wait
+            self.say("Estimated cost: a few seconds." if recipes else "")
         else:
             self._seconds = cost.seconds_per_sample(recipes)
-            estimate = self._estimate(workers)
-        self.say(f"{count} Estimated cost: {estimate}.")
-        bar = tqdm(
-            total=sum(self._seconds_left()),
-            file=log,
-            bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
-            mininterval=_REDRAW_SECONDS["terminal" if log.isatty() else "log file"],
-            smoothing=_SMOOTHING,
-        )
-        self._bar = self.enter_context(bar)
+            self.say(f"Estimated cost: {self._estimate(workers)}.")
 
-    def _seconds_left(self) -> list[float]:
+    def seconds_left(self) -> list[float]:
         """The CPU time that each unfinished trajectory still needs."""
         return [
             self._seconds[store.ensemble] * (1 - done) for (store, _), done in self._done.items()
         ]
 
     def _estimate(self, workers: int | None) -> str:
-        seconds = self._seconds_left()
+        seconds = self.seconds_left()
         on_one_core = f"{cost.duration(sum(seconds))} on one core"
         if workers is None:
             return on_one_core
         busy_cores = min(workers, worker_count(None))
         waiting = max(sum(seconds) / busy_cores, *seconds)  # one trajectory cannot be shared out
         return f"{on_one_core}, or {cost.duration(waiting)} on {workers} worker(s)"
+
+    def __enter__(self) -> "Progress":
+        """Show the bar. Its clock runs on while no result arrives, which may be for minutes."""
+        if self._log and self._done:
+            bar = tqdm(
+                total=sum(self.seconds_left()),
+                file=self._log,
+                bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
+                mininterval=0.5 if self._log.isatty() else 30,
+                smoothing=0.02,  # results arrive in bursts, so the rate follows some fifty of them
+            )
+            self._bar = self.enter_context(bar)
+            ended = threading.Event()
+            self.callback(ended.set)
+            threading.Thread(target=_redraw, args=(bar, ended), daemon=True).start()
+        return self
 
     def say(self, text: str) -> None:
         """Write a line above the bar."""
@@ -100,3 +99,8 @@ class Progress(ExitStack):
         self._done[store, index] = done
         self._bar.set_description_str(f"N = {recipe.lattice.n_sites}, e = {recipe.e:g}", False)
         self._bar.update(min(gain, self._bar.total - self._bar.n))  # rounding must not overshoot
+
+
+def _redraw(bar: tqdm, ended: threading.Event) -> None:
+    while not ended.wait(bar.mininterval):
+        bar.refresh()

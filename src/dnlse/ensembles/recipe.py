@@ -21,17 +21,11 @@ ORBIT_METHOD = "manifold Metropolis-Hastings; S6 splitting; no tangent vectors; 
 
 MAX_SEED = 2**53  # a typed seed passes through a float, which holds whole numbers up to here
 _MAX_NUMBERS = 2 * 10**8  # samples × (records + 2N): an ensemble must fit in memory
-_SYMMETRY_TOLERANCE = 1e-14  # a state this close to symmetric differs only by rounding
 
 
 @lru_cache(maxsize=256)  # a plan has many ensembles, and few lengths and steps
 def _schedule(t_max: float, step: float) -> Schedule:
     return Schedule(t_max, step, record_times(t_max), first_step=1)
-
-
-def times_of(t_max: float, step: float) -> Floats:
-    """The recorded times of an ensemble."""
-    return _schedule(t_max, step).times.copy()
 
 
 def lattice_attributes(lattice: Lattice) -> dict[str, Any]:
@@ -45,7 +39,7 @@ def _warn_of_symmetry(lattice: Lattice, states: States) -> None:
     symmetric = [
         number
         for number, psi in enumerate(states, start=1)
-        if is_symmetric(lattice, psi, _SYMMETRY_TOLERANCE)
+        if is_symmetric(lattice, psi, 1e-14)  # but for rounding
     ]
     if symmetric:
         checks.warn(
@@ -88,14 +82,7 @@ class Ensemble:
 
     @classmethod
     def from_states(
-        cls,
-        lattice: Lattice,
-        states: States,
-        n_samples: int | None,
-        t_max: float,
-        seed: int = 0,
-        dt: float | None = None,
-        tangent: bool = True,
+        cls, lattice: Lattice, states: States, dt: float | None = None, **settings: Any
     ) -> "Ensemble":
         """An ensemble that starts from given states, shape (K, N). Its e and a are their means."""
         e = lattice.energy(states) / lattice.n_sites
@@ -106,17 +93,7 @@ class Ensemble:
         if dt is None:
             peaks = lattice.density(states).max(axis=1)
             dt = min(default_step(lattice, *state) for state in zip(e, a, peaks, strict=True))
-        return cls(
-            lattice,
-            e=float(e.mean()),
-            a=float(a.mean()),
-            n_samples=len(states) if n_samples is None else n_samples,
-            t_max=t_max,
-            seed=seed,
-            dt=dt,
-            initial=states,
-            tangent=tangent,
-        )
+        return cls(lattice, float(e.mean()), float(a.mean()), dt=dt, initial=states, **settings)
 
     @cached_property
     def step(self) -> float:
@@ -126,7 +103,7 @@ class Ensemble:
     @cached_property
     def times(self) -> Floats:
         """The recorded times."""
-        return times_of(self.t_max, self.step)
+        return _schedule(self.t_max, self.step).times.copy()
 
     @cached_property
     def identity(self) -> dict[str, Any]:

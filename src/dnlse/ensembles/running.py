@@ -19,10 +19,7 @@ from .processes import worker_count
 from .progress import Progress
 from .recipe import MAX_SEED, Ensemble
 from .store import Store
-from .trajectory import Job, Sample, is_finished
-
-# By `cost.rough_seconds`. A worker takes a second to start, so a smaller run ends sooner alone.
-_SECONDS_WORTH_SHARING = 0.5
+from .trajectory import Job, is_finished
 
 
 class _Campaign:
@@ -41,7 +38,7 @@ class _Campaign:
     def _jobs(self, stores: Sequence[Store]) -> Iterator[tuple[tuple[Store, int], Job]]:
         """The jobs of each store that no other run holds. A store is locked when its turn comes."""
         for store in stores:
-            if not store.lock.take():
+            if not store.take_lock():
                 continue
             missing = store.missing()
             self._n_unfinished[store] = len(missing)
@@ -58,8 +55,9 @@ class _Campaign:
             remarks += f"; {n_redone} redone with a smaller step"
         self._progress.say(f"Wrote {store.path} ({remarks})")
 
-    def _keep(self, store: Store, index: int, sample: Sample) -> None:
+    def _keep_next_result(self) -> None:
         """Save a result. A checkpoint goes back to the workers, and a last sample ends its file."""
+        (store, index), sample = self._executor.result()
         store.add(index, sample)
         self._progress.show(store, index, sample)
         if not is_finished(sample):
@@ -70,34 +68,27 @@ class _Campaign:
             self._merge(store)
             self._announce(store)
 
-    def _complete_unlocked(self, stores: Sequence[Store]) -> None:
-        """Finish the stores that no other run holds."""
-        for key, job in self._jobs(stores):
-            self._executor.submit(key, job)
-            while len(self._executor.jobs) >= self._executor.capacity:
-                self._keep_next_result()
-        while self._executor.jobs:
-            self._keep_next_result()
-
-    def _keep_next_result(self) -> None:
-        (store, index), sample = self._executor.result()
-        self._keep(store, index, sample)
-
     def complete(self, stores: Sequence[Store]) -> None:
         """Finish them all. We wait for another run only while we hold no lock ourselves."""
         while stores:
-            self._complete_unlocked(stores)
+            for key, job in self._jobs(stores):
+                self._executor.submit(key, job)
+                while len(self._executor.jobs) >= self._executor.capacity:
+                    self._keep_next_result()
+            while self._executor.jobs:
+                self._keep_next_result()
+
             stores = [store for store in stores if store not in self.results]
             if stores:
-                held = stores[0]
-                self._progress.say(f"Waiting for {held.lock.holder} to finish {held.path.name}")
-                held.lock.wait()
+                self._progress.say(f"Waiting for another run to finish {stores[0].path.name}")
+                stores[0].take_lock(wait=True)
+                stores[0].lock.release()
 
 
 def _local_workers(asked: int | None, missing: Mapping[Store, Sequence[int]]) -> int:
     """As many as were asked for, or else one for each core, unless the run is tiny."""
-    seconds = sum(cost.rough_seconds(store.ensemble) * len(missing[store]) for store in missing)
-    if asked is None and seconds < _SECONDS_WORTH_SHARING:
+    seconds = sum(cost.nominal_seconds(store.ensemble) * len(missing[store]) for store in missing)
+    if asked is None and seconds < 0.5:  # a worker takes longer than that to start
         return 1
     return worker_count(asked)
 

@@ -11,13 +11,15 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import filelock
 import numpy as np
 import xarray as xr
 
 from . import netcdf
-from .lock import Lock
 from .recipe import Ensemble
 from .trajectory import Sample, is_finished
+
+_LEASE_SECONDS = 120.0
 
 
 def _read(path: Path) -> Sample | None:
@@ -41,22 +43,43 @@ class Store:
     def __init__(self, ensemble: Ensemble, folder: Path) -> None:
         self.ensemble = ensemble
         self.path = folder / ensemble.file_name
-        self.lock = Lock(folder / ".partial" / f"{self.path.stem}.lock")
         digest = hashlib.sha256(json.dumps(ensemble.identity).encode()).hexdigest()[:12]
         self._parts = folder / ".partial" / f"{self.path.stem}.{digest}"
+        self.lock: filelock.BaseFileLock = filelock.FileLock(
+            self._parts.with_suffix(".lock"), fallback_to_soft=False
+        )
+
+    def take_lock(self, wait: bool = False) -> bool:
+        """Take the lock, and tell whether we have it."""
+        self._parts.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            self.lock.acquire(blocking=wait)
+        except filelock.Timeout:
+            return False
+        except OSError:
+            if isinstance(self.lock, filelock.SoftFileLease):
+                raise
+            # This file system has no flock. A lease lapses if its holder does not keep renewing it.
+            marker = self._parts.with_suffix(".lease")
+            self.lock = filelock.SoftFileLease(marker, lease_duration=_LEASE_SECONDS)
+            return self.take_lock(wait)
+        return True
 
     def merged(self) -> xr.Dataset | None:
         """The ensemble file, if there is one."""
         if not self.path.exists():
             return None
         data = netcdf.open_ensemble(self.path)
-        if differences := netcdf.differences(data, self.ensemble):
+        differences = [
+            f"{name} = {data.attrs.get(name)}, not {value}"
+            for name, value in self.ensemble.identity.items()
+            if data.attrs.get(name) != value
+        ]
+        if differences:
             raise ValueError(
                 f"{self.path} was made with other parameters ({'; '.join(differences)}): "
                 "move it, or choose another folder"
             )
-        if missing := netcdf.missing_names(data, self.ensemble.tangent):
-            raise ValueError(f"{self.path} is damaged: it lacks {', '.join(missing)}")
         return data
 
     def _numbered_files(self, prefix: str) -> dict[int, Path]:

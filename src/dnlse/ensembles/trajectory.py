@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
-from .._threads import one_thread
 from ..dynamics.frame import Frame, lagrangian_basis
 from ..dynamics.observables import recorded_names
 from ..dynamics.recorder import Recorder
 from ..dynamics.schedule import Schedule
 from ..dynamics.splitting import DRIFT_LIMIT, Orbit
 from ..inputs import checks
-from ..physics.lattice import Lattice, States
 from ..sampling.microcanonical import sample_microcanonical
-from .recipe import Ensemble, times_of
+from .recipe import Ensemble
 
 CHECKPOINT_SECONDS = 120.0  # the most work on one trajectory that a crash can lose
 _MAX_HALVINGS = 4  # of the step, after which a drifting trajectory is kept, and reported
 _START_VARIABLES = ("initial_real", "initial_imag", "sampler_converged", "step")
+_THREADS = ThreadpoolController()
 
 Sample = dict[str, Any]  # one row of each variable of an ensemble file, or else a checkpoint
 
@@ -33,68 +33,45 @@ def is_finished(sample: Sample) -> bool:
 class Job:
     """All that a worker needs for one trajectory, and nothing of the others."""
 
-    lattice: Lattice
-    e: float
-    a: float
-    t_max: float
-    step: float
-    tangent: bool
+    recipe: Ensemble  #: with this sample's initial state alone, unless the sampler is to draw it
+    index: int
     observables: tuple[str, ...]
-    state_seed: np.random.SeedSequence
-    frame_seed: np.random.SeedSequence
-    psi: States | None  #: the initial state, unless the sampler is to draw it
     checkpoint: Sample | None  #: where to go on from
     seconds: float  #: how long to work before the next checkpoint
 
     @classmethod
     def of(cls, ensemble: Ensemble, index: int, checkpoint: Sample | None = None) -> "Job":
         """The next stretch of sample ``index``."""
-        state_seed, frame_seed = ensemble.seeds(index)
-        return cls(
-            lattice=ensemble.lattice,
-            e=ensemble.e,
-            a=ensemble.a,
-            t_max=ensemble.t_max,
-            step=ensemble.step,
-            tangent=ensemble.tangent,
-            observables=recorded_names(ensemble.tangent),
-            state_seed=state_seed,
-            frame_seed=frame_seed,
-            psi=None if ensemble.initial is None else ensemble.initial[index].copy(),
-            checkpoint=checkpoint,
-            seconds=CHECKPOINT_SECONDS,
-        )
+        if ensemble.initial is not None:
+            ensemble = replace(ensemble, n_samples=1, initial=ensemble.initial[[index]])
+        observables = recorded_names(ensemble.tangent)
+        return cls(ensemble, index, observables, checkpoint, CHECKPOINT_SECONDS)
 
 
-def starting_point(job: Job) -> Sample:
+def _starting_point(job: Job) -> Sample:
     """The initial state, from a Markov chain of its own, and the step with which to try it."""
     if job.checkpoint:
         return {name: job.checkpoint[name] for name in _START_VARIABLES}
-    if job.psi is None:
+    recipe = job.recipe
+    if recipe.initial is None:
+        state_seed, _ = recipe.seeds(job.index)
         with warnings.catch_warnings(action="ignore", category=checks.AccuracyWarning):
-            draws = sample_microcanonical(job.lattice, job.e, job.a, 1, job.state_seed)
-        psi = draws.states[0]
-        converged = draws.converged
+            draws = sample_microcanonical(recipe.lattice, recipe.e, recipe.a, 1, state_seed)
+        psi, converged = draws.states[0], draws.converged
     else:
-        psi = job.psi
-        converged = True
-    return {
-        "initial_real": psi.real,
-        "initial_imag": psi.imag,
-        "sampler_converged": converged,
-        "step": job.step,
-    }
+        psi, converged = recipe.initial[0], True
+    return dict(zip(_START_VARIABLES, (psi.real, psi.imag, converged, recipe.step), strict=True))
 
 
-def new_recorder(job: Job, start: Sample) -> Recorder:
+def _new_recorder(job: Job, start: Sample) -> Recorder:
     """A recorder at time zero. Its times are the ensemble's, even if its step has been halved."""
-    orbit = Orbit(job.lattice, start["initial_real"] + 1j * start["initial_imag"], start["step"])
-    times = times_of(job.t_max, job.step)
-    schedule = Schedule(job.t_max, orbit.dt, times[:-1])
-    if not job.tangent:
+    lattice = job.recipe.lattice
+    orbit = Orbit(lattice, start["initial_real"] + 1j * start["initial_imag"], start["step"])
+    schedule = Schedule(job.recipe.t_max, orbit.dt, job.recipe.times[:-1])
+    if not job.recipe.tangent:
         return Recorder(orbit, None, schedule, observables=job.observables)
-    n_sites = job.lattice.n_sites
-    basis = lagrangian_basis(n_sites, n_sites, checks.generator(job.frame_seed))
+    _, frame_seed = job.recipe.seeds(job.index)
+    basis = lagrangian_basis(lattice.n_sites, lattice.n_sites, checks.generator(frame_seed))
     frame = Frame(orbit, basis, np.float32, banded=True)
     return Recorder(orbit, frame, schedule, frame.interval(), observables=job.observables)
 
@@ -117,22 +94,22 @@ def work(job: Job) -> Sample:
     would bias D, because it is the one with the tallest breather. The step, the drift and the
     sampler's convergence are part of the result, so they raise no warning here.
     """
-    with one_thread():
-        start = starting_point(job)
-        recorder = new_recorder(job, start)
+    with _THREADS.limit(limits=1):
+        start = _starting_point(job)
+        recorder = _new_recorder(job, start)
         if job.checkpoint:
             recorder.load(job.checkpoint)
         finished = recorder.advance(job.seconds)
 
         energy_drift, _ = recorder.orbit.drift()
         is_accurate = energy_drift <= DRIFT_LIMIT
-        may_halve = start["step"] > job.step / 2**_MAX_HALVINGS
+        may_halve = start["step"] > job.recipe.step / 2**_MAX_HALVINGS
         if not is_accurate and may_halve:
             start["step"] = start["step"] / 2
-            return start | new_recorder(job, start).save()
+            return start | _new_recorder(job, start).save()
     if not finished:
         return start | recorder.save()
-    return start | _results(recorder, job.t_max)
+    return start | _results(recorder, job.recipe.t_max)
 
 
 def work_to_the_end(job: Job) -> Sample:
