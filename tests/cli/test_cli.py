@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dnlse.cli.flags import read_flags
+from dnlse.ensembles.plan import read_plan
 from dnlse.inputs import bundle
 
 SIMULATE = "simulate --sites 8 --energy 1 --samples 2 --t-max 1"
@@ -108,4 +109,10 @@ def test_a_run_from_ones_own_states_has_a_picture(cli, tmp_path):
     assert cli("plot", run, orbits, "--out", tmp_path / "run.svg").returncode == 0
     drawn = (tmp_path / "run.svg").read_text(encoding="utf-8")
     assert all(x in drawn for x in ("4 states", orbits.stem, "$t^{-1/2}$", r"\lambda_i"))
-    assert "a format such as .png" in cli("plot", run, "--out", tmp_path / "run").stderr
+    for name in ("run", "run.pgf"):
+        assert "a format such as .png" in cli("plot", run, "--out", tmp_path / name).stderr
+
+
+def test_no_archived_run_has_the_default_seed_of_a_replication():
+    seeds = {store.ensemble.seed for store in read_plan(bundle.DATA / "plan.yml", bundle.DATA)}
+    assert int(read_flags(["replicate"]).seed) not in seeds

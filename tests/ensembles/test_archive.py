@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import xarray as xr
 
-from dnlse import Lattice
+from dnlse import Lattice, open_archive
 from dnlse.ensembles.archive import Archive, gather
 from dnlse.ensembles.plan import read_plan
 from dnlse.ensembles.recipe import Ensemble
@@ -58,3 +58,10 @@ def test_a_longer_run_of_fewer_trajectories_continues_an_ensemble_and_does_not_r
     xr.testing.assert_equal(archive.find(replace(STORED, n_samples=2, t_max=400)), long)
     shared = {"sample": [0, 1], "time": 200}
     xr.testing.assert_equal(short["peak_density"].sel(shared), long["peak_density"].sel(shared))
+
+
+def test_the_archive_opens_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert [data.e for data in open_archive("disordered")] == [2.2, 2.4, 2.6, 2.8, 3, 3.25]
+    with pytest.raises(ValueError, match=r"no folder 'orbit'.*'orbits'"):
+        open_archive("orbit")

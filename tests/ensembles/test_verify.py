@@ -22,13 +22,6 @@ def seal(folder):
     (folder / "SHA256SUMS").write_text(f"{digest}  {path.name}\n")
 
 
-def make_archive(folder, plan):
-    (folder / "plan.yml").write_text(plan)
-    run_campaign(read_plan(folder / "plan.yml", folder), workers=1)
-    seal(folder)
-    return folder
-
-
 @pytest.fixture
 def without_fresh_ensembles(monkeypatch):
     """Skip the slowest check, in the tests of the others."""
@@ -37,7 +30,11 @@ def without_fresh_ensembles(monkeypatch):
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    return make_archive(tmp_path_factory.mktemp("archive"), PLAN)
+    folder = tmp_path_factory.mktemp("archive")
+    (folder / "plan.yml").write_text(PLAN)
+    run_campaign(read_plan(folder / "plan.yml", folder), workers=1)
+    seal(folder)
+    return folder
 
 
 @pytest.fixture
@@ -108,12 +105,58 @@ def test_files_must_match_the_plan(cli, archive, without_fresh_ensembles):
     assert f"{NAME}: is in the plan, but missing" in report
 
 
-def test_orbits_on_an_uneven_lattice_are_verified_too(cli, tmp_path, monkeypatch):
-    lattice = "n_sites: 3, boundary: open"
-    make_archive(
-        tmp_path, f"{{{lattice}, tangent: false, n_samples: 20, t_max: 100, energies: 2.5}}"
-    )
-    assert cli("verify", "--data", tmp_path).returncode == 0
+@pytest.fixture
+def simulate(cli, tmp_path):
+    """Run a plan, which lies outside the output folder, on a lattice whose potential is a file."""
+    (tmp_path / "V.txt").write_text("0.1\n1e-07\n-0.3")
+
+    def run(rows):
+        lattice = "n_sites: 3, boundary: open, potential: V.txt, tangent: false, t_max: 30"
+        (tmp_path / "mine.yml").write_text(f"{{{lattice}, {rows}}}")
+        result = cli(
+            "simulate", "--plan", tmp_path / "mine.yml", "--out", tmp_path / "out", "--workers", 1
+        )
+        assert result.returncode == 0
+        return result
+
+    return run
+
+
+def test_a_folder_that_plans_have_just_made_is_verified(cli, simulate, tmp_path, monkeypatch):
+    simulate("energies: [1, 2], n_samples: 2")
+    simulate("energies: 2, n_samples: 20")
+    simulate("energies: 2, n_samples: 1")
+    simulate("energies: 1, n_samples: 1, dt: 1/30, folder: control")
+    (tmp_path / "V.txt").unlink()
+    moved = (tmp_path / "out").rename(tmp_path / "moved")
+    result = cli("verify", "--data", moved)
+    assert result.returncode == 0
+    assert (result.stdout.count("ok  "), result.stdout.count("a fresh ensemble")) == (3, 1)
+
     monkeypatch.setattr(verify, "_FRESH_FILES", 0)
     monkeypatch.setattr(splitting, "_ON_SITE", 1.001 * splitting._ON_SITE)
-    assert "does not give its peak_density" in cli("verify", "--data", tmp_path).stdout
+    assert "does not give its peak_density" in cli("verify", "--data", moved).stdout
+
+
+@pytest.mark.filterwarnings("always::dnlse.AccuracyWarning")
+@pytest.mark.parametrize("own", [PLAN, "something: else"])
+def test_another_plan_in_the_folder_is_left_alone(simulate, tmp_path, own):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "plan.yml").write_text(own)
+    assert "is another plan" in simulate("energies: 1, n_samples: 1").stderr
+    assert (tmp_path / "out" / "plan.yml").read_text() == own
+    assert not (tmp_path / "out" / "SHA256SUMS").exists()
+
+
+@pytest.mark.filterwarnings("always::dnlse.AccuracyWarning")
+def test_an_archive_that_grows_gets_new_checksums_but_not_for_an_altered_file(
+    cli, archive, without_fresh_ensembles
+):
+    netcdf.save_ensemble(open_ensemble(archive / NAME).assign_attrs(note="new"), archive / NAME)
+    plan = PLAN.replace("[2.5]", "[2.5], ensembles: [{}, {energies: 1, n_samples: 1}]")
+    (archive / "plan.yml").write_text(plan)
+    assert NAME in cli("simulate", "--plan", archive / "plan.yml", "--out", archive).stderr
+    assert (archive / "plan.yml").read_text() == plan
+    report = cli("verify", "--data", archive).stdout
+    assert f"{NAME}: does not match its checksum" in report
+    assert "ok     N3_e1_t100_seed0.nc" in report

@@ -224,3 +224,38 @@ def test_a_gap_in_the_first_row_is_not_taken_for_a_title(tmp_path, text, cell):
     (tmp_path / "s.csv").write_text(text)
     with pytest.raises(ValueError, match=f"line 2: '{cell}' is not a number"):
         read_states(tmp_path / "s.csv")
+
+
+@pytest.mark.parametrize("n_sites", [None, 3])
+@pytest.mark.parametrize("sample, site", [("sample", "site"), ("t", "j"), ("State ID", "x")])
+@pytest.mark.parametrize("as_complex", [True, False])
+def test_the_columns_of_sites_and_samples_are_obeyed(tmp_path, n_sites, sample, site, as_complex):
+    psi = STACK.ravel()
+    amplitudes = {"psi": psi} if as_complex else {"real": psi.real, "imag": psi.imag}
+    table = pd.DataFrame({sample: [0, 0, 0, 5, 5, 5], site: [1, 2, 3, 1, 2, 3], **amplitudes})
+    table.iloc[[4, 2, 0, 5, 1, 3]].to_csv(tmp_path / "psi.csv", index=False)
+    assert np.array_equal(read_states(tmp_path / "psi.csv", n_sites), STACK)
+    table.drop(columns=sample).to_csv(tmp_path / "psi.csv")
+    assert np.array_equal(read_states(tmp_path / "psi.csv", n_sites), STACK)
+
+
+@pytest.mark.parametrize("header", ["site,V", "bond,h", "j,V", "index,V", ",0"])
+def test_coefficients_are_put_in_the_order_of_their_sites(tmp_path, header):
+    (tmp_path / "V.csv").write_text(f"{header}\n2,0.3\n0,0.1\n3,0.4\n1,0.2")
+    assert list(read_coefficients(tmp_path / "V.csv", 4)) == [0.1, 0.2, 0.3, 0.4]
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("site,real,imag\n0,1,2\n1,3,4\n3,5,6", "missing or repeated"),
+        ("site,real,imag\n0,1,2\n0,3,4\n1,5,6\n1,7,8", "missing or repeated"),
+        ("sample,real,imag\n0,1,2\n0,3,4\n1,5,6", "missing or repeated"),
+        ("real,imag,sample\n1,2,a\n3,4,a\n5,6,b\n7,8,b", "'sample' must hold numbers"),
+        ("site,real,imag\n0,1,2\n1,3,4\n2,5,6\n3,7,8", "length 4, not 2"),
+    ],
+)
+def test_sites_and_samples_that_cannot_be_obeyed_are_refused(tmp_path, text, cause):
+    (tmp_path / "psi.csv").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        read_states(tmp_path / "psi.csv", 2)

@@ -59,6 +59,8 @@ def test_a_plan_however_saved(tmp_path, encoding, end):
         ("-0.5", "-5", "outside the reachable range"),
         ("{", "{folder: ../x, ", "inside the output folder"),
         ("]", "", "line 4"),
+        ("[1, -0.5]", "[1,5, 2,5]", "line 4: .* is ambiguous"),
+        ("t_max: 1e4", "t_max: null", "no value is given for t_max"),
     ],
 )
 def test_a_bad_plan_names_its_cause(tmp_path, old, new, cause):
@@ -73,3 +75,9 @@ def test_a_plan_describes_any_lattice(tmp_path):
     (tmp_path / "plan.yml").write_text(f"{{{lattice}, energies: -1, n_samples: 1, t_max: 1}}")
     (store,) = read_plan(tmp_path / "plan.yml", tmp_path)
     assert store.ensemble.lattice == Lattice(3, [1, 0.5], -2, [0.5, -1, 2], "open")
+
+
+def test_null_stands_for_the_default(tmp_path):
+    text = "dt: 0.01\n" + PLAN.replace("{", "{folder: null, dt: ~, ")
+    (tmp_path / "plan.yml").write_text(text, encoding="utf-8")
+    assert read_plan(tmp_path / "plan.yml", tmp_path)[0].path == tmp_path / "N8_e1_t10000_seed0.nc"

@@ -1,8 +1,10 @@
 """What each command of `dnlse.cli` does. Each imports just what it needs."""
 
 import sys
+import tempfile
+import uuid
 from argparse import Namespace
-from functools import partial
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +19,8 @@ if TYPE_CHECKING:
 def _given_parameters(options: Namespace) -> dict[str, Any]:
     """Those of ``-f``, and over them those of ``-p``."""
     from_file = typed.read_yaml(options.f) if options.f else {}
-    return from_file | dict(options.p)
+    given = from_file | dict(options.p or [])
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def book(options: Namespace) -> None:
@@ -59,13 +62,9 @@ def _print_range(name: str, per_site: "Floats") -> None:
     low = f"{per_site.min():.7g}"
     high = f"{per_site.max():.7g}"
     if low == high:
-        line = f"{name} = {low}"
+        print(f"  {name} = {low}")
     else:
-        line = (
-            f"{name} runs from {low} to {high}, "
-            "so D will not be that of one microcanonical ensemble"
-        )
-    print(f"  {line}", flush=True)
+        print(f"  {name} runs from {low} to {high}, so the ensemble is not microcanonical")
 
 
 def _own_states(path: Path, given: dict[str, Any], out: Path) -> "Store":
@@ -90,18 +89,26 @@ def _own_states(path: Path, given: dict[str, Any], out: Path) -> "Store":
 
 def simulate(options: Namespace) -> None:
     """Compute ensembles, or go on with them."""
+    from ..ensembles.manifest import keeping_manifest
     from ..ensembles.plan import plan_row, read_plan
     from ..ensembles.running import run_campaign
 
+    out = options.out or Path(tempfile.gettempdir(), uuid.uuid4().hex)  # a dry run's is never made
     if options.plan:
-        stores = read_plan(options.plan, options.out)
+        stores = read_plan(options.plan, out)
     elif options.initial:
-        stores = [_own_states(options.initial, options.values, options.out)]
+        stores = [_own_states(options.initial, options.values, out)]
     else:
-        stores = plan_row(options.values, options.out)
+        stores = plan_row(options.values, out)
     workers = None if options.workers is None else typed.whole("workers", options.workers)
-    run_campaign(stores, workers, options.scheduler, sys.stdout)
-    print(f"{len(stores)} ensemble(s) complete in {options.out}")
+    if options.dry_run:
+        from .dry_run import describe
+
+        describe(stores, workers)
+        return
+    with keeping_manifest(stores, out) if options.plan else nullcontext():
+        run_campaign(stores, workers, options.scheduler, sys.stdout)
+    print(f"{len(stores)} ensemble(s) complete in {out}")
 
 
 def plot(options: Namespace) -> None:
@@ -116,7 +123,7 @@ def verify(options: Namespace) -> None:
     """Check an archive against this code."""
     from ..ensembles.verify import verify
 
-    problems = verify(options.data, partial(print, flush=True), options.allow_pending)
+    problems = verify(options.data, print, options.allow_pending)
     if problems:
         raise bundle.BuildError(f"the archive has {len(problems)} problem(s)")
     print("The archive comes from this code.")

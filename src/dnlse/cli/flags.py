@@ -1,46 +1,35 @@
 """The commands of ``dnlse`` and their flags. Reading them imports no numerics."""
 
+import os
 from argparse import Namespace
 from collections.abc import Sequence
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .._version import __version__
 from ..inputs import bundle
 from ..inputs.spelling import known
 from ..publishing.declared import declared_parameters
-from .parser import Parser, path, text
+from .parser import Parser
 
-
-@dataclass(frozen=True)
-class _EnsembleFlag:
-    """A flag of ``simulate`` that stands for a value of a plan."""
-
-    flag: str
-    placeholder: str
-    meaning: str
-
-
-_ENSEMBLE_FLAGS = {  # by the name of the value in a plan
-    "n_sites": _EnsembleFlag("--sites", "N", "number of sites"),
-    "energies": _EnsembleFlag("--energy", "E", "energies per site; one ensemble for each"),
-    "n_samples": _EnsembleFlag("--samples", "K", "trajectories in each ensemble"),
-    "t_max": _EnsembleFlag("--t-max", "T", "length of each trajectory"),
-    "seed": _EnsembleFlag("--seed", "S", "seed of the ensembles (default 0)"),
-    "h": _EnsembleFlag(
-        "--h", "H", "hopping: a number, or a file with one for each bond (default 1)"
-    ),
-    "g": _EnsembleFlag(
-        "--g", "G", "nonlinearity: a number, or a file with one for each site (default 2)"
-    ),
-    "potential": _EnsembleFlag("--potential", "FILE", "one number for each site (default 0)"),
-    "boundary": _EnsembleFlag("--boundary", "B", "periodic or open (default periodic)"),
-    "tangent": _EnsembleFlag("--tangent", "YES", "false follows the orbits alone (default true)"),
-    "a": _EnsembleFlag("--a", "A", "norm per site (default 1)"),
-    "dt": _EnsembleFlag("--dt", "DT", "step (by default it follows the other parameters)"),
+_ENSEMBLE_FLAGS = {  # each stands for a value of a plan: its flag, its placeholder and its meaning
+    "n_sites": ("--sites", "N", "number of sites"),
+    "energies": ("--energy", "E", "energies per site; one ensemble for each"),
+    "n_samples": ("--samples", "K", "trajectories in each ensemble"),
+    "t_max": ("--t-max", "T", "length of each trajectory"),
+    "seed": ("--seed", "S", "seed of the ensembles (default 0)"),
+    "h": ("--h", "H", "hopping: a number, or a file with one for each bond (default 1)"),
+    "g": ("--g", "G", "nonlinearity: a number, or a file with one for each site (default 2)"),
+    "potential": ("--potential", "FILE", "one number for each site (default 0)"),
+    "boundary": ("--boundary", "B", "periodic or open (default periodic)"),
+    "tangent": ("--tangent", "YES", "false follows the orbits alone (default true)"),
+    "a": ("--a", "A", "norm per site (default 1)"),
+    "dt": ("--dt", "DT", "step (by default it follows the other parameters)"),
 }
-_NEEDED_TO_SAMPLE = ("n_sites", "energies", "n_samples", "t_max")
-_NEEDED_WITH_OWN_STATES = ("t_max",)
+
+
+def _path(word: str) -> Path:
+    return Path(os.path.expanduser(word))  # noqa: PTH111 (Path's raises for an unknown user)
 
 
 def _parameter_help(chapters: Sequence[str]) -> str:
@@ -57,17 +46,9 @@ def _add_build_flags(command: Parser, default_out: str) -> None:
     """The flags that ``book`` and ``chapter`` have in common."""
     add = command.add_argument
     add("--profile", choices=bundle.PROFILES, default="paper", help="(default paper)")
-    add("--out", type=path, metavar="DIR", help=f"where to write (default {default_out})")
-    add(
-        "-p",
-        type=text,
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set a parameter",
-    )
-    add("-f", type=path, metavar="FILE", help="a YAML file of parameters")
+    add("--out", type=_path, metavar="DIR", help=f"where to write (default {default_out})")
+    add("-p", nargs=2, action="append", metavar=("NAME", "VALUE"), help="set a parameter")
+    add("-f", type=_path, metavar="FILE", help="a YAML file of parameters")
 
 
 def _add_book(commands: Any) -> None:
@@ -83,7 +64,7 @@ def _add_chapter(commands: Any, words: Sequence[str]) -> None:
     chapter = commands.add_parser(
         "chapter", help="run one chapter", late_epilog=lambda: _parameter_help(described)
     )
-    chapter.add_argument("name", type=text, metavar="NAME", help=", ".join(bundle.CHAPTERS))
+    chapter.add_argument("name", metavar="NAME", help=", ".join(bundle.CHAPTERS))
     _add_build_flags(chapter, "_build/NAME")
 
 
@@ -92,33 +73,38 @@ def _add_replicate(commands: Any) -> None:
         "replicate", help="simulate the paper's ensembles afresh, and compare with the book"
     )
     add = replicate.add_argument
-    add("--seed", type=text, default="1", metavar="S", help="of every random number (default 1)")
-    add("--out", type=path, metavar="DIR", help="where to write (default _build/replication/seedS)")
+    add("--seed", default="100", metavar="S", help="of every random number (default 100)")
+    add(
+        "--out", type=_path, metavar="DIR", help="where to write (default _build/replication/seedS)"
+    )
 
 
 def _add_simulate(commands: Any) -> None:
     add = commands.add_parser("simulate", help="compute ensembles, or go on with them").add_argument
-    for name, each in _ENSEMBLE_FLAGS.items():
+    for name, (flag, placeholder, meaning) in _ENSEMBLE_FLAGS.items():
         several = {"nargs": "+", "action": "extend"} if name == "energies" else {}
-        add(each.flag, type=text, dest=name, metavar=each.placeholder, help=each.meaning, **several)
-    add("--plan", type=path, metavar="FILE", help="a YAML plan, in place of the above")
-    add("--initial", type=path, metavar="FILE", help="your own states: text, .npy, .npz or .mat")
-    add("--out", type=path, metavar="DIR", required=True, help="where to write")
-    add("--workers", type=text, metavar="W", help="local processes (default: one a core)")
-    add("--scheduler", type=text, metavar="ADDRESS", help="run on this Dask cluster")
+        add(flag, dest=name, metavar=placeholder, help=meaning, **several)
+    add("--plan", type=_path, metavar="FILE", help="a YAML plan, in place of the above")
+    add("--initial", type=_path, metavar="FILE", help="your own states: text, .npy, .npz or .mat")
+    add("--out", type=_path, metavar="DIR", help="where to write")
+    add("--dry-run", action="store_true", help="say what to expect, and write nothing")
+    add("--workers", metavar="W", help="local processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def _add_plot(commands: Any) -> None:
     plot = commands.add_parser("plot", help="draw S_KS(t), D(t) and the spectrum of ensembles")
     add = plot.add_argument
-    add("files", type=path, nargs="+", metavar="FILE", help="ensemble files")
-    add("--out", type=path, metavar="PICTURE", required=True, help=".png, .pdf or .svg")
+    add("files", type=_path, nargs="+", metavar="FILE", help="ensemble files")
+    add("--out", type=_path, metavar="PICTURE", required=True, help=".png, .pdf or .svg")
 
 
 def _add_verify(commands: Any) -> None:
     verify = commands.add_parser("verify", help="check that the archive comes from this code")
     add = verify.add_argument
-    add("--data", type=path, default=bundle.DATA, metavar="DIR", help="another archive")
+    add(
+        "--data", type=_path, default=bundle.DATA, metavar="DIR", help="one made by simulate --plan"
+    )
     add("--allow-pending", action="store_true", help="accept an unfinished plan")
 
 
@@ -129,14 +115,14 @@ def _ensemble_values(options: Namespace) -> dict[str, Any]:
     if "energies" in values:
         values["energies"] = " ".join(values["energies"])
 
+    if not (options.out or options.dry_run):
+        raise ValueError("simulate needs --out, or else --dry-run")
     if options.plan:
         if values or options.initial:
-            raise ValueError(
-                "--plan describes the ensembles in full: leave out the flags that also do"
-            )
+            raise ValueError("--plan describes the ensembles: leave out the flags that also do")
         return values
-    needed = _NEEDED_WITH_OWN_STATES if options.initial else _NEEDED_TO_SAMPLE
-    missing = [_ENSEMBLE_FLAGS[name].flag for name in needed if name not in values]
+    needed = ["t_max"] if options.initial else ["n_sites", "energies", "n_samples", "t_max"]
+    missing = [_ENSEMBLE_FLAGS[name][0] for name in needed if name not in values]
     if missing:
         raise ValueError(f"simulate needs {', '.join(missing)}, or else --plan")
     if options.initial and ("energies" in values or "a" in values):
@@ -161,7 +147,7 @@ def read_flags(words: Sequence[str]) -> Namespace:
     if words and not words[0].startswith("-"):
         command = known(words[0], commands.choices, "command")
         commands.choices[command].check_flags(words)
-    options = parser.parse(words)
+    options = parser.parse_args(words)
     if options.command == "simulate":
         options.values = _ensemble_values(options)
     if options.command == "chapter":

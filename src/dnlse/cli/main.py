@@ -3,6 +3,7 @@
 What the commands need is imported only once the flags are accepted, so that help comes at once.
 """
 
+import io
 import os
 import signal
 import sys
@@ -24,6 +25,8 @@ def _show_warning(message: Warning | str, *place: object) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line. Exits with 2 for bad input, 1 for a failure and 130 for Ctrl-C."""
     os.environ["PYTHONSAFEPATH"] = "1"  # no process that we start imports from the working folder
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)  # so that a log file is never behind
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would have it ignored
     try:
         with warnings.catch_warnings():

@@ -9,30 +9,24 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
 
 from ..ensembles import netcdf
 from ..inference.variance import spread
 from ..inputs import checks
 from ..publishing.style import panels
 
-_SHOWN_TRAJECTORIES = 12  # of each ensemble; more would hide the mean
-_MIN_TRAJECTORIES = 4  # that the bootstrap of D needs
-_PALETTE_SIZE = 6  # of the book's style
-_GUIDE_ANCHOR = 20  # the line t^(−1/2) meets D after one in so many of its records
-_HEIGHT = 6.0  # inches, to which each line of the legend adds
-_LEGEND_LINE_HEIGHT = 0.2
+_FORMATS = ("png", "pdf", "svg", "svgz", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 
 
 def _colours(count: int) -> list[Any]:
-    if count <= _PALETTE_SIZE:
+    if count <= 6:  # the colours of the book's style
         return [f"C{k}" for k in range(count)]
     return [colormaps["viridis"](k / count) for k in range(count)]
 
 
 def _draw_entropy(axes: Axes, data: xr.Dataset, colour: Any) -> None:
     entropy = data["ks_entropy"].values
-    shown = entropy[:_SHOWN_TRAJECTORIES]
+    shown = entropy[:12]  # more would hide the mean
     axes.semilogx(data["time"], shown.T, color=colour, linewidth=0.6, alpha=0.35)
     axes.semilogx(data["time"], entropy.mean(axis=0), color=colour)
 
@@ -40,7 +34,7 @@ def _draw_entropy(axes: Axes, data: xr.Dataset, colour: Any) -> None:
 def _draw_spread(axes: Axes, data: xr.Dataset, colour: Any) -> None:
     times = data["time"].values
     entropy = data["ks_entropy"].values
-    if len(entropy) < _MIN_TRAJECTORIES or not np.ptp(entropy, axis=0).all():
+    if len(entropy) < 4 or not np.ptp(entropy, axis=0).all():  # too few for the bootstrap
         return
     is_first = not axes.lines
     d, error = spread(entropy)
@@ -48,7 +42,7 @@ def _draw_spread(axes: Axes, data: xr.Dataset, colour: Any) -> None:
     axes.loglog(times, d, color=colour)
     axes.fill_between(times, lower, d + error, color=colour, alpha=0.2, linewidth=0)
     if is_first:
-        anchor = times.size // _GUIDE_ANCHOR
+        anchor = times.size // 20
         guide = d[anchor] * np.sqrt(times[anchor] / times)
         axes.loglog(times, guide, "k:", label="$t^{-1/2}$")
         axes.legend()
@@ -67,8 +61,7 @@ def _explain_if_empty(axes: Axes, reason: str) -> None:
 
 
 def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) -> bytes:
-    height = _HEIGHT + _LEGEND_LINE_HEIGHT * len(files)
-    with panels(2, 2, height) as (canvas, axes):
+    with panels(2, 2, 6 + 0.2 * len(files)) as (canvas, axes):  # inches, with the legend's lines
         entropy_axes, spread_axes, spectrum_axes, peak_axes = axes
         entropy_axes.set(xlabel="$t$", ylabel=r"$S_\mathrm{KS}$, and its mean")
         spread_axes.set(xlabel="$t$", ylabel=r"$D$, the spread of $S_\mathrm{KS}$")
@@ -99,10 +92,8 @@ def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) 
 def plot_runs(files: Sequence[Path], out: Path) -> None:
     """Draw the ensembles in these files. The suffix of ``out`` chooses the format."""
     kind = out.suffix.removeprefix(".").lower()
-    if kind not in FigureCanvasBase.get_supported_filetypes():
-        raise ValueError(
-            f"--out must end in a format such as .png, .pdf or .svg, and {out} does not"
-        )
+    if kind not in _FORMATS:
+        raise ValueError(f"--out must end in a format such as .png, .pdf or .svg, unlike {out}")
     ensembles = [netcdf.open_ensemble(path) for path in files]
     for path, data in zip(files, ensembles, strict=True):
         for problem in netcdf.shortcomings(data):

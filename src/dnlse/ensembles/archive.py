@@ -15,7 +15,6 @@ from .running import run_campaign
 from .store import Store
 
 PLAN = "plan.yml"
-CHECKSUMS = "SHA256SUMS"
 _MAX_SHORTENING = 50  # a run cut to a smaller fraction of its length has too few records left
 
 
@@ -61,19 +60,18 @@ class Archive:
         """
         for store in self._stores:
             have = store.ensemble
-            if not _same_orbits(have, wanted) or have.n_samples < wanted.n_samples:
+            same_orbits = have.identity | {"t_max": wanted.t_max} == wanted.identity
+            if not same_orbits or have.n_samples < wanted.n_samples:
                 continue
-            if wanted.t_max == have.t_max or (not whole and _has_enough_records(have, wanted)):
+            may_cut = wanted.t_max in have.times and wanted.t_max >= have.t_max / _MAX_SHORTENING
+            if wanted.t_max == have.t_max or (may_cut and not whole):
                 return store
         return None
 
     def find(self, wanted: Ensemble, whole: bool = False) -> xr.Dataset | None:
         """That ensemble, read and cut down to ``wanted``."""
         store = self.source(wanted, whole)
-        if store is None:
-            return None
-        data = store.merged()
-        if data is None:
+        if store is None or (data := store.merged()) is None:
             return None
         data = data.isel(sample=slice(wanted.n_samples)).sel(time=slice(wanted.t_max))
         if wanted.t_max == store.ensemble.t_max:
@@ -93,14 +91,6 @@ def open_archive(folder: str = "") -> list[xr.Dataset]:
         folders = sorted({path.parent.name for path in bundle.DATA.glob("*/*.nc")})
         raise ValueError(f"the archive has no folder {folder!r}: choose from {['', *folders]}")
     return [open_ensemble(store.path) for store in stores]
-
-
-def _same_orbits(have: Ensemble, wanted: Ensemble) -> bool:
-    return have.identity | {"t_max": wanted.t_max} == wanted.identity
-
-
-def _has_enough_records(have: Ensemble, wanted: Ensemble) -> bool:
-    return wanted.t_max in have.times and wanted.t_max >= have.t_max / _MAX_SHORTENING
 
 
 def gather(

@@ -1,8 +1,12 @@
 """Plan files: a list of ensembles, in YAML."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import yaml
 
 from ..inputs import checks
 from ..inputs import typed_values as typed
@@ -29,7 +33,7 @@ DEFAULTS = {
 def _coefficients(name: str, value: Any, size: int, home: Path) -> Any:
     """One number, or else ``size`` of them in a list or in a file."""
     if isinstance(value, str) and value.lstrip().startswith("["):
-        value = value.strip(" []").replace(",", " ").split()
+        value = typed.split_list(name, value)
     if isinstance(value, list):
         return [typed.number(name, item) for item in value]
     try:
@@ -69,7 +73,8 @@ def run_settings(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _subfolder(value: Any) -> Path:
     folder = Path(str(value))
-    if folder.is_absolute() or ".." in folder.parts or str(folder).startswith("~"):
+    leaves = folder.is_absolute() or ".." in folder.parts or str(folder).startswith("~")
+    if leaves or not isinstance(value, str):
         raise ValueError(f"folder must lie inside the output folder, not at {folder}")
     return folder
 
@@ -78,7 +83,7 @@ def plan_row(row: Mapping[str, Any], out: Path, home: Path = Path()) -> list[Sto
     """The ensembles that one set of typed values stands for, one for each energy."""
     for name in row:
         known(name, [*_REQUIRED, *DEFAULTS])
-    values = DEFAULTS | dict(row)
+    values = DEFAULTS | {name: value for name, value in row.items() if value is not None}
     missing = [name for name in _REQUIRED if name not in values]
     if missing:
         raise ValueError(f"no value is given for {', '.join(missing)}")
@@ -102,3 +107,16 @@ def read_plan(path: Path, out: Path) -> list[Store]:
         return [store for row in rows for store in plan_row(shared | row, out, path.parent)]
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def plan_text(stores: Iterable[Store], out: Path) -> str:
+    """A plan of these ensembles. It spells out their coefficients, and so needs no other file."""
+    rows = []
+    for store in stores:
+        row = asdict(store.ensemble)
+        del row["initial"]
+        row |= {name: np.asarray(value).tolist() for name, value in row.pop("lattice").items()}
+        row["energies"] = row.pop("e")
+        row["folder"] = store.path.parent.relative_to(out).as_posix()
+        rows.append(row)
+    return yaml.safe_dump({"ensembles": rows}, default_flow_style=None, sort_keys=False)

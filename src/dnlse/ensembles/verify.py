@@ -3,7 +3,6 @@
 Each check yields one sentence for each problem that it finds.
 """
 
-import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,8 @@ from ..dynamics.lyapunov import lyapunov_spectrum
 from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..inputs.checks import Floats
 from . import netcdf
-from .archive import CHECKSUMS, PLAN
+from .archive import PLAN
+from .manifest import CHECKSUMS, checksum, read_checksums
 from .plan import read_plan
 from .recipe import Ensemble
 from .store import Store
@@ -33,16 +33,8 @@ _REPLAY_TOLERANCES = {"ks_entropy": 1e-4, "peak_density": 1e-6}
 _FRESH_FILES = 3
 _FRESH_SAMPLES = 48
 _FRESH_TIME = 100.0
+_MIN_SAMPLES = 20  # of a file. With fewer, the tests raise false alarms far more often
 _FALSE_ALARM = 1e-5  # the chance of it, for each statistical test
-
-
-def _read_checksums(folder: Path) -> dict[Path, str]:
-    """The lines of ``sha256sum``, which marks a file that it read as binary with a star."""
-    checksums = {}
-    for line in (folder / CHECKSUMS).read_text().splitlines():
-        if words := line.split(maxsplit=1):
-            checksums[folder / words[-1].lstrip("*")] = words[0]
-    return checksums
 
 
 def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
@@ -122,13 +114,13 @@ def _check_statistics(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
                 yield f"a fresh ensemble has another {statistic} of {label} (p = {p_value:.1g})"
 
 
-def _check_file(store: Store, checksum: str | None, with_statistics: bool) -> Iterator[str]:
+def _check_file(store: Store, listed: str | None, with_statistics: bool) -> Iterator[str]:
     if not store.path.exists():
         yield "is in the plan, but missing"
         return
-    if checksum is None:
+    if listed is None:
         yield f"has no line in {CHECKSUMS}"
-    elif hashlib.sha256(store.path.read_bytes()).hexdigest() != checksum:
+    elif checksum(store.path) != listed:
         yield "does not match its checksum"
     try:
         data = store.merged()
@@ -136,8 +128,7 @@ def _check_file(store: Store, checksum: str | None, with_statistics: bool) -> It
         yield str(error)
         return
     assert data is not None
-    problems = list(_check_contents(store.ensemble, data))
-    if problems:
+    if problems := list(_check_contents(store.ensemble, data)):
         yield from problems
         return
     yield from _check_replay(store.ensemble, data)
@@ -145,20 +136,15 @@ def _check_file(store: Store, checksum: str | None, with_statistics: bool) -> It
         yield from _check_statistics(store.ensemble, data)
 
 
-def _spread_evenly(stores: list[Store], count: int) -> set[Store]:
-    """The middle one of each of ``count`` equal parts of the list."""
-    if not stores:
-        return set()
-    return {stores[len(stores) * (2 * part + 1) // (2 * count)] for part in range(count)}
-
-
 def verify(folder: Path, report: Callable[[str], object], allow_pending: bool = False) -> list[str]:
     """Check every file of an archive, and return the problems found.
 
     With ``allow_pending``, a planned ensemble that has neither a file nor a checksum is no problem.
     """
+    if not (folder / PLAN).exists():
+        raise ValueError(f"{folder} has no {PLAN}: dnlse simulate --plan leaves one with its files")
     planned = read_plan(folder / PLAN, folder)
-    checksums = _read_checksums(folder)
+    checksums = read_checksums(folder)
     stores = planned
     if allow_pending:
         stores = [store for store in planned if store.path.exists() or store.path in checksums]
@@ -172,7 +158,9 @@ def verify(folder: Path, report: Callable[[str], object], allow_pending: bool = 
     for path in sorted(unplanned):
         fail(path, "is not in the plan")
 
-    compared = _spread_evenly(stores, _FRESH_FILES)
+    large = [store for store in stores if store.ensemble.n_samples >= _MIN_SAMPLES]
+    middles = [int(len(large) * (part + 0.5) / _FRESH_FILES) for part in range(_FRESH_FILES)]
+    compared = [store for number, store in enumerate(large) if number in middles]
     for store in stores:
         found = list(_check_file(store, checksums.get(store.path), store in compared))
         for problem in found:

@@ -1,9 +1,7 @@
 """Where the chapters, the book's configuration and the archive are."""
 
+import re
 from pathlib import Path
-from typing import Any
-
-import yaml
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package. An editable install finds them in the checkout.
@@ -17,19 +15,11 @@ PROFILES = ("paper", "quick", "full")
 _PARAMETERS_TAG = ":tags: [parameters"
 
 
-def _pages(entry: dict[str, Any]) -> list[str]:
-    """The files of an entry of the table of contents and of all entries under it, in order."""
-    pages = [entry["file"]] if "file" in entry else []
-    for level in ("parts", "chapters", "sections"):
-        for child in entry.get(level, []):
-            pages += _pages(child)
-    return pages
-
-
 def find_chapters(root: Path) -> tuple[str, ...]:
     """The pages of ``_toc.yml`` that are notebooks with a parameters cell, in the book's order."""
-    contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    sources = [(root / page).with_suffix(".md") for page in _pages(contents)]
+    contents = re.sub("#.*", "", (root / "_toc.yml").read_text(encoding="utf-8"))
+    pages = re.findall(r"\bfile: *([\w./-]+)", contents)
+    sources = [(root / page).with_suffix(".md") for page in pages]
     return tuple(
         source.stem
         for source in sources

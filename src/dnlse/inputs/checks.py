@@ -1,4 +1,4 @@
-"""Argument checks shared by every floor. Each raises a ValueError that names the cause."""
+"""Argument checks shared by every package. Each raises a ValueError that names the cause."""
 
 import math
 import os

@@ -18,11 +18,14 @@ _IMAGINARY = "im|imag|imaginary"
 _IMAGINARY_BEFORE_REAL = re.compile(rf"\b({_IMAGINARY})(?![a-z]).*\b({_REAL})(?![a-z])")
 _NOT_CARTESIAN = "amp|amplitude|abs|modulus|magnitude|density|phase|arg|angle|theta|polar|position"
 _COEFFICIENT = "h|hopping|g|nonlinearity|v|potential"
-_INDEX = "site|bond|index"
+_NUMBER_OF = r"([ _]?(index|id|no\.?|number))?"
+_SITE = f"(site|bond|node){_NUMBER_OF}"
+_SAMPLE = f"(sample|state|trajectory|run|snapshot|step|time|t){_NUMBER_OF}"
+_MAYBE_SITE = "i|j|k|n|x|position"  # n may be a density too, and x a real part
+_ROW = "|index"  # pandas leaves its index unnamed
 _COMMA_ADVICE = "write decimals with a point, or name the two columns"
 _ADVICE = "give two columns named real and imag, with one row for each site"
 
-_INDEX_TOLERANCE = 1e-3  # of its equal steps: positions may be printed with few digits
 # Phases fill most of a circle. Fewer rows than this could look like them by chance.
 _MIN_PHASE_RANGE = 4.0
 _MIN_PHASES = 6
@@ -64,7 +67,7 @@ def _is_index(column: np.ndarray) -> bool:
     steps = np.diff(column.real)
     if not steps.size or steps[0] <= 0:
         return False
-    return bool(np.allclose(steps, steps[0], rtol=_INDEX_TOLERANCE, atol=0))
+    return bool(np.allclose(steps, steps[0], rtol=1e-3, atol=0))  # it may have few digits
 
 
 def _may_be_polar(first: Floats, second: Floats) -> bool:
@@ -75,8 +78,35 @@ def _may_be_polar(first: Floats, second: Floats) -> bool:
     return bool(within_a_circle and np.ptp(second) > _MIN_PHASE_RANGE)
 
 
-def _without_first_row(table: Table) -> Table:
-    return replace(table, values=table.values[1:], cells=table.cells[1:])
+def _with_rows(table: Table, rows: slice | np.ndarray) -> Table:
+    return replace(table, values=table.values[rows], cells=table.cells[rows])
+
+
+def _columns_named(pattern: str, table: Table) -> list[int]:
+    return [k for k, name in enumerate(table.names) if re.fullmatch(pattern, name)]
+
+
+def _in_order(table: Table) -> tuple[Table, int]:
+    """Sort the rows by the columns that name their sample and their site, and count the samples."""
+    for name in table.remarks:
+        if re.fullmatch(f"{_SITE}|{_SAMPLE}", name):
+            raise ValueError(f"its column {name!r} must hold numbers")
+    values = table.values.real
+    guesses = [k for k in _columns_named(_MAYBE_SITE, table) if _is_index(np.unique(values[:, k]))]
+    is_real_part = "y" in table.names and not _has_word(_REAL, " ".join(table.names))
+    sites = _columns_named(_SITE, table) or ([] if is_real_part else guesses)
+    sites = sites or _columns_named(_ROW, table)
+    site = values[:, sites[0]] if sites else np.arange(len(values))
+    labels = values[:, _columns_named(_SAMPLE, table)]
+    if not labels.size:
+        labels = np.cumsum(site == site[0])  # where the sites start again, so does a state
+    _, sample, lengths = np.unique(labels, axis=0, return_inverse=True, return_counts=True)
+    order = np.lexsort([site, sample.ravel()])
+    states = np.split(site[order], np.cumsum(lengths)[:-1])
+    is_whole = not sites or all(len(state) == 1 or _is_index(state) for state in states)
+    if np.ptp(lengths) or not is_whole:
+        raise ValueError("a site is missing or repeated: each sample must have every site once")
+    return _with_rows(table, order), lengths.size
 
 
 def _without_numbered_header(table: Table, n_sites: int | None) -> Table:
@@ -85,13 +115,13 @@ def _without_numbered_header(table: Table, n_sites: int | None) -> Table:
         return table
     n_rows, n_columns = table.values.shape
     if table.is_complex.all() and n_columns > 1:
-        return _without_first_row(table)
+        return _with_rows(table, np.s_[1:])
     if not n_sites:
         raise ValueError(
             "its first row may be a header of column numbers: remove it, or give --sites"
         )
     has_one_row_too_many = n_rows % n_sites == 1
-    return _without_first_row(table) if has_one_row_too_many else table
+    return _with_rows(table, np.s_[1:]) if has_one_row_too_many else table
 
 
 def _cut_into_states(amplitudes: np.ndarray, n_sites: int | None) -> np.ndarray:
@@ -118,12 +148,13 @@ def _from_complex_matrix(matrix: np.ndarray, n_sites: int | None, by_rows: bool)
 
 
 def _from_complex_table(table: Table, n_sites: int | None) -> np.ndarray:
+    labels = _columns_named(f"{_SITE}|{_MAYBE_SITE}|{_SAMPLE}|index", table)
     for k in np.flatnonzero(~table.is_complex):
-        if _is_index(table.values[:, k]):
+        if k in labels or _is_index(table.values[:, k]):
             continue
         if not table.names:
             raise ValueError(f"column {k + 1} is real and others are complex: is it an amplitude?")
-        if not _has_word(f"{_INDEX}|{_NOT_CARTESIAN}|{_REAL}|{_IMAGINARY}", table.names[k]):
+        if not _has_word(f"{_NOT_CARTESIAN}|{_REAL}|{_IMAGINARY}", table.names[k]):
             checks.warn(
                 f"the real column {table.names[k]!r} is left out. If it is a state, write its "
                 "numbers as complex ones"
@@ -169,7 +200,12 @@ def _from_real_table(table: Table, n_sites: int | None) -> np.ndarray:
 
 
 def _from_table(table: Table, n_sites: int | None) -> np.ndarray:
-    table = _without_numbered_header(table, n_sites)
+    table, n_samples = _in_order(_without_numbered_header(table, n_sites))
+    has_state_in_each_row = table.is_complex.sum() > 1 and n_samples == len(table.values)
+    if has_state_in_each_row and n_samples > 1:
+        return table.values[:, table.is_complex]
+    if n_samples > 1 or _columns_named(_SITE, table):
+        n_sites = len(table.values) // n_samples
     if table.is_complex.any():
         return _from_complex_table(table, n_sites)
     return _from_real_table(table, n_sites)
@@ -257,12 +293,8 @@ def read_states(path: Path, n_sites: int | None = None) -> NDArray[np.complex128
 def _without_index(table: Table) -> np.ndarray:
     """The real numbers of a table, less a column that only counts the rows."""
     values = table.values.real
-    has_pandas_index = table.names[:2] == ["", "0"]
-    if has_pandas_index:
-        return values[:, 1:]
-
     # A tilted potential rises in equal steps too, so the names come first.
-    named_index = [k for k, name in enumerate(table.names) if re.fullmatch(_INDEX, name)]
+    named_index = _columns_named(f"{_SITE}|{_ROW}", table)
     if named_index and values.shape[1] == 1:
         raise ValueError(f"it holds no numbers but those of its column {table.names[0]!r}")
     if named_index:
@@ -281,7 +313,7 @@ def _coefficients_in_table(table: Table, size: int, path: Path) -> np.ndarray:
     values = _without_index(table)
     if not table.may_have_numbered_header:
         return values
-    below = _without_first_row(table)
+    below = _with_rows(table, np.s_[1:])
     has_header = values.size != size and _without_index(below).size == size
     # A writer that gives every other number a decimal point would have written a value as 0.0.
     looks_like_header = all("." in cell or "e" in cell for cell in below.cells.flat)
@@ -306,7 +338,10 @@ def read_coefficients(path: Path, size: int) -> Floats:
     with errors_naming(path):
         content = _content(path)
         if isinstance(content, Table) and not content.is_complex.any():
-            values = _coefficients_in_table(content, size, path)
+            table, n_samples = _in_order(content)
+            if n_samples > 1:
+                raise ValueError("it must give each site once, and for one sample alone")
+            values = _coefficients_in_table(table, size, path)
         else:
             values = content.values
         if np.squeeze(values).ndim > 1:

@@ -50,6 +50,7 @@ class Table:
     delimiter: str | None  #: None stands for spaces
     is_complex: np.ndarray  #: whether a column has an entry written as a complex number
     names: list[str]  #: one for each column, or none
+    remarks: list[str]  #: the names of the columns that are left out
     preamble: str  #: all that stands above the numbers, in lower case
     notation: Notation  #: of its complex numbers
     may_have_numbered_header: bool  #: whether its first row is 0, 1, …, as pandas names columns
@@ -173,9 +174,8 @@ def _refuse_slips(layout: _Layout, is_number: np.ndarray, columns: np.ndarray) -
     column = columns[position]
     line, cells = list(layout.rows.items())[row]
     if column >= len(cells):
-        raise ValueError(
-            f"line {line} has {len(cells)} columns, where another has {columns[-1] + 1}"
-        )
+        longer = next(k for k, others in layout.rows.items() if len(others) > column)
+        raise ValueError(f"line {line} has {len(cells)} columns, and line {longer} has more")
     raise ValueError(f"line {line}: {cells[column]!r} is not a number")
 
 
@@ -185,10 +185,13 @@ def _refuse_doubtful_commas(cells: np.ndarray) -> None:
         raise ValueError(
             f"the comma in {with_comma[0]} may mark decimals or thousands: use a point"
         )
+    for cell in cells.flat if with_comma else []:
+        if "." in cell and _THOUSANDS.fullmatch(cell.replace(".", ",")):
+            raise ValueError(f"beside decimal commas, the point in {cell} may mark thousands")
 
 
 def _column_names(layout: _Layout, columns: np.ndarray, width: int) -> list[str]:
-    """The names in the line above the numbers, if there is a way to split it that fits the rows."""
+    """All names in the line above the numbers, if there is a way to split it that fits the rows."""
     titles = [_UNIT.sub("", line.lstrip("#% ")) for line in layout.above]
     titles = [line for line in titles if re.search(r"\w", line)]  # no row of units, and no rule
     if not titles:
@@ -200,7 +203,7 @@ def _column_names(layout: _Layout, columns: np.ndarray, width: int) -> list[str]
     for delimiter in (layout.delimiter, _delimiter(header), ","):
         names = _cells(header, delimiter)
         if fewest <= len(names) <= most:
-            return [names[column] for column in columns]
+            return names
     return []
 
 
@@ -246,7 +249,8 @@ def read_table(text: str, first_line: int = 1) -> Table:
         lines=np.array(list(layout.rows)),
         delimiter=layout.delimiter,
         is_complex=is_complex.any(axis=0),
-        names=names,
+        names=[name for column, name in enumerate(names) if column in columns],
+        remarks=[name for column, name in enumerate(names) if column not in columns],
         preamble="" if is_from_octave else "\n".join(layout.above),
         notation=notation,
         may_have_numbered_header=pandas_could_have_written_it and first_row_counts_up,
@@ -268,7 +272,8 @@ def read_long_table(text: str) -> tuple[list[str], Floats, np.ndarray]:
     first_row = start.split("\n")[head.lines[0] - 1]
 
     def read_block(block: str, line: int) -> tuple[np.ndarray, np.ndarray]:
-        rows = (block.replace(",", ".") if has_decimal_commas else block).splitlines()
+        has_commas_alone = has_decimal_commas and "." not in block
+        rows = (block.replace(",", ".") if has_commas_alone else block).splitlines()
         with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # of a blank block
             values = np.loadtxt(rows, delimiter=head.delimiter, comments=None, ndmin=2)
             if values.shape == (len(rows), width):

@@ -3,7 +3,7 @@
 Every route ends here, so a value means the same however it arrives.
 """
 
-import codecs
+import json
 import re
 from collections.abc import Hashable
 from pathlib import Path
@@ -14,40 +14,33 @@ import yaml
 
 from . import checks
 
-_BYTE_ORDER_MARKS = (  # UTF-32's begin like UTF-16's, so they come first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _CODE_FENCE = re.compile(r"^```\w* *$", re.M)  # copied along from a page in Markdown
 _MAX_WHOLE = 2**53 - 1  # a float holds every whole number so far, and rounds no larger one to it
-
-
-def _encoding(content: bytes) -> str:
-    for mark, name in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return name
-    # UTF-16 with no mark shows in the zero byte of its first character.
-    if content[:1] == b"\0":
-        return "utf-16-be"
-    if content[1:2] == b"\0":
-        return "utf-16-le"
-    return "utf-8-sig"
 
 
 def read_text(path: Path) -> str:
     """A text file, whatever its byte-order mark and line ends."""
     content = path.read_bytes()
     # Names and numbers are ASCII, so a legacy code page can only spoil a comment or raise later.
-    text = content.decode(_encoding(content), errors="replace")
+    text = content.decode(json.detect_encoding(content), errors="replace")
     text = re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
     return _CODE_FENCE.sub("", text)  # its line stays, so that line numbers are true
 
 
 class _Loader(yaml.BaseLoader):
-    """Leaves every scalar as text, and refuses a name that is given twice."""
+    """Leaves every scalar but null as text. It refuses a name given twice, and [1,5, 2,5]."""
+
+    def construct_scalar(self, node: Any) -> Any:
+        return None if node.value.lower() in ("null", "~") and not node.style else node.value
+
+    def construct_sequence(self, node: Any, deep: bool = False) -> list[Any]:
+        if node.flow_style and all(isinstance(item, yaml.ScalarNode) for item in node.value):
+            start, end = node.start_mark, node.end_mark
+            split_list(
+                f"line {start.line + 1}: the list", start.buffer[start.pointer : end.pointer]
+            )
+        return super().construct_sequence(node, deep)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = []
@@ -68,6 +61,8 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise ValueError(f"{path}, line {line}: {error.problem}") from None
     except yaml.YAMLError:
         raise ValueError(f"{path} is not a text file") from None
+    except ValueError as error:
+        raise ValueError(f"{path}, {error}") from None
     if not isinstance(content, dict | None):
         raise ValueError(f"{path} must hold lines of the form 'name: value'")
     return content or {}
@@ -90,21 +85,21 @@ def whole(name: str, value: Any) -> int:
     return checks.count(name, number(name, value), least=0, most=_MAX_WHOLE)
 
 
-def _split_list(name: str, typed: str) -> list[str]:
+def split_list(name: str, typed: str) -> list[str]:
+    """The items of a list, between commas or spaces, with or without brackets."""
     text = typed.strip()
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1]
-    has_comma_between_digits = re.search(r"\d,\d", text)
-    has_space_between_numbers = re.search(r"\d,?\s+[-\d]", text)
-    if has_comma_between_digits and has_space_between_numbers and "." not in text:  # 1,5 2,5
-        raise ValueError(f"{name} = {typed!r} is ambiguous: use decimal points, not commas")
+    commas_may_mark_decimals = re.search(r"\d,\d", text) and not re.search(r"\.|,\d+,\d", text)
+    if commas_may_mark_decimals and re.search(r"\d,?\s+[-\d]", text):  # 1,5 2,5
+        raise ValueError(f"{name} {typed!r} is ambiguous: use decimal points, not commas")
     return text.replace(",", " ").split()
 
 
 def numbers(name: str, value: Any) -> list[float]:
     """One or more distinct numbers: 1,2,3 or [1, 2, 3] or 1 2 3, or just 1."""
     if isinstance(value, str):
-        value = _split_list(name, value)
+        value = split_list(name, value)
     items = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
     if not items:
         raise ValueError(f"{name} must hold at least one number")

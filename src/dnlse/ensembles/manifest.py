@@ -1,0 +1,61 @@
+"""The plan and the checksums that make a folder of ensembles an archive, which can be verified."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..inputs import checks
+from .archive import PLAN
+from .netcdf import write_atomically
+from .plan import plan_text, read_plan
+from .store import Store
+
+CHECKSUMS = "SHA256SUMS"
+_OUR_HEADER = b"# What dnlse simulate --plan has run into this folder. It rewrites this file.\n"
+
+
+def checksum(path: Path) -> str:
+    """The SHA-256 of a file."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def read_checksums(folder: Path) -> dict[Path, str]:
+    """The lines of ``sha256sum``, which marks a file that it read as binary with a star."""
+    text = (folder / CHECKSUMS).read_text("utf-8") if (folder / CHECKSUMS).exists() else ""
+    lines = [line.split(maxsplit=1) for line in text.splitlines() if line.strip()]
+    return {folder / words[-1].lstrip("*"): words[0] for words in lines}
+
+
+def _keep_plan(stores: Sequence[Store], folder: Path) -> bool:
+    """Add the stores to the folder's plan, unless a person wrote it. Tell whether it has them."""
+    path = folder / PLAN
+    if path.exists() and not path.read_bytes().startswith(_OUR_HEADER):
+        with suppress(ValueError):
+            return {x.path for x in stores} <= {x.path for x in read_plan(path, folder)}
+        return False
+    earlier = read_plan(path, folder) if path.exists() else []
+    by_size = sorted([*earlier, *stores], key=lambda store: store.ensemble.n_samples)
+    largest = {store.path: store for store in by_size}  # a file never loses samples
+    write_atomically(path, _OUR_HEADER + plan_text(largest.values(), folder).encode())
+    return True
+
+
+@contextmanager
+def keeping_manifest(stores: Sequence[Store], folder: Path) -> Iterator[None]:
+    """Record what a run in this context makes. A file that was altered before keeps its old sum."""
+    before = read_checksums(folder)
+    listed = [store.path for store in stores if store.path in before and store.path.exists()]
+    altered = [path for path in listed if checksum(path) != before[path]]
+    checks.warn(*(f"{path} does not match its checksum, which is kept" for path in altered))
+    try:
+        yield
+    finally:
+        made = [store.path for store in stores if store.path.exists() and store.path not in altered]
+        if made and _keep_plan(stores, folder):
+            sums = read_checksums(folder) | {path: checksum(path) for path in made}
+            named = sorted((path.relative_to(folder).as_posix(), sums[path]) for path in sums)
+            lines = "".join(f"{digest}  {name}\n" for name, digest in named)
+            write_atomically(folder / CHECKSUMS, lines.encode())
+        elif made:
+            checks.warn(f"{folder / PLAN} is another plan, so it and {CHECKSUMS} are left alone")
