@@ -1,7 +1,7 @@
 # Each target first installs what it needs into .venv, unless that is there already.
 PYTHON ?= python3
 PROFILE ?= paper
-SEED ?= 1
+SEED ?= 100
 
 BIN := .venv/bin
 # A PYTHON that the user names replaces the environment of another one.

@@ -25,6 +25,7 @@ parts:
     chapters:
       - file: book/notation
       - file: book/rerunning
+      - file: book/own-work
       - file: book/command-line
       - file: book/api
       - file: book/data-format

@@ -47,8 +47,8 @@ def test_a_table_as_people_save_it_gives_the_ensembles_back(tmp_path, ensembles,
 
 def test_a_study_finds_in_the_table_what_it_finds_in_the_ensembles(tmp_path, ensembles, table):
     table.to_csv(tmp_path / "mine.csv")
-    mine = measure_decay(read_results(tmp_path / "mine.csv")).spreads[0]
-    assert mine.value == pytest.approx(measure_decay(ensembles).spreads[0].value)
+    mine = measure_decay(read_results(tmp_path / "mine.csv")).spreads[1]
+    assert mine.value == pytest.approx(measure_decay(ensembles).spreads[1].value)
 
 
 def test_the_results_carry_any_lattice(tmp_path, uneven):

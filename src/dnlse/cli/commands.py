@@ -13,7 +13,6 @@ from ..inputs import typed_values as typed
 
 if TYPE_CHECKING:
     from ..ensembles.store import Store
-    from ..inputs.checks import Floats
 
 
 def _given_parameters(options: Namespace) -> dict[str, Any]:
@@ -57,16 +56,6 @@ def replicate(options: Namespace) -> None:
     replicate(seed, options.out or Path("_build") / "replication" / f"seed{seed}")
 
 
-def _print_range(name: str, per_site: "Floats") -> None:
-    """Say what e or a the user's states have, and warn if it is not one value."""
-    low = f"{per_site.min():.7g}"
-    high = f"{per_site.max():.7g}"
-    if low == high:
-        print(f"  {name} = {low}")
-    else:
-        print(f"  {name} runs from {low} to {high}, so the ensemble is not microcanonical")
-
-
 def _own_states(path: Path, given: dict[str, Any], out: Path) -> "Store":
     """The ensemble that starts from the states in a user's file."""
     from ..ensembles.plan import DEFAULTS, run_settings, typed_lattice
@@ -82,8 +71,10 @@ def _own_states(path: Path, given: dict[str, Any], out: Path) -> "Store":
     lattice = typed_lattice(values)
     ensemble = Ensemble.from_states(lattice, states, **run_settings(values))
     print(f"{path} holds {len(states)} state(s) of {lattice.n_sites} sites:")
-    _print_range("e", lattice.energy(states) / lattice.n_sites)
-    _print_range("a", lattice.norm(states) / lattice.n_sites)
+    for name, totals in (("e", lattice.energy(states)), ("a", lattice.norm(states))):
+        low, high = (f"{total / lattice.n_sites:.7g}" for total in (totals.min(), totals.max()))
+        spread = f" to {high}, so D will not be that of one microcanonical ensemble"
+        print(f"  {name} = {low}{spread if high != low else ''}")
     return Store(ensemble, out)
 
 

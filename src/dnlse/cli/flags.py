@@ -3,6 +3,7 @@
 import os
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -42,41 +43,25 @@ def _parameter_help(chapters: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def _add_build_flags(command: Parser, default_out: str) -> None:
-    """The flags that ``book`` and ``chapter`` have in common."""
-    add = command.add_argument
-    add("--profile", choices=bundle.PROFILES, default="paper", help="(default paper)")
-    add("--out", type=_path, metavar="DIR", help=f"where to write (default {default_out})")
-    add("-p", nargs=2, action="append", metavar=("NAME", "VALUE"), help="set a parameter")
-    add("-f", type=_path, metavar="FILE", help="a YAML file of parameters")
-
-
-def _add_book(commands: Any) -> None:
-    book = commands.add_parser(
-        "book", help="build the whole book", late_epilog=lambda: _parameter_help(bundle.CHAPTERS)
-    )
-    _add_build_flags(book, "_build")
-    book.add_argument("--pdf", action="store_true", help="also write the book as one PDF")
-
-
-def _add_chapter(commands: Any, words: Sequence[str]) -> None:
+def _add_build_commands(commands: Any, words: Sequence[str]) -> None:
     described = [name for name in bundle.CHAPTERS if name in words] or bundle.CHAPTERS
-    chapter = commands.add_parser(
-        "chapter", help="run one chapter", late_epilog=lambda: _parameter_help(described)
-    )
+    epilog = partial(_parameter_help, described)
+    book = commands.add_parser("book", help="build the whole book", late_epilog=epilog)
+    book.add_argument("--pdf", action="store_true", help="also write the book as one PDF")
+    chapter = commands.add_parser("chapter", help="run one chapter", late_epilog=epilog)
     chapter.add_argument("name", metavar="NAME", help=", ".join(bundle.CHAPTERS))
-    _add_build_flags(chapter, "_build/NAME")
+    for add, default_out in ((book.add_argument, "_build"), (chapter.add_argument, "_build/NAME")):
+        add("--profile", choices=bundle.PROFILES, default="paper", help="(default paper)")
+        add("--out", type=_path, metavar="DIR", help=f"where to write (default {default_out})")
+        add("-p", nargs=2, action="append", metavar=("NAME", "VALUE"), help="set a parameter")
+        add("-f", type=_path, metavar="FILE", help="a YAML file of parameters")
 
 
 def _add_replicate(commands: Any) -> None:
-    replicate = commands.add_parser(
-        "replicate", help="simulate the paper's ensembles afresh, and compare with the book"
-    )
-    add = replicate.add_argument
+    purpose = "simulate the paper's ensembles afresh, and compare with the book"
+    add = commands.add_parser("replicate", help=purpose).add_argument
     add("--seed", default="100", metavar="S", help="of every random number (default 100)")
-    add(
-        "--out", type=_path, metavar="DIR", help="where to write (default _build/replication/seedS)"
-    )
+    add("--out", type=_path, metavar="DIR", help="(default _build/replication/seedS)")
 
 
 def _add_simulate(commands: Any) -> None:
@@ -102,9 +87,7 @@ def _add_plot(commands: Any) -> None:
 def _add_verify(commands: Any) -> None:
     verify = commands.add_parser("verify", help="check that the archive comes from this code")
     add = verify.add_argument
-    add(
-        "--data", type=_path, default=bundle.DATA, metavar="DIR", help="one made by simulate --plan"
-    )
+    add("--data", type=_path, default=bundle.DATA, metavar="DIR", help="another archive")
     add("--allow-pending", action="store_true", help="accept an unfinished plan")
 
 
@@ -132,13 +115,10 @@ def _ensemble_values(options: Namespace) -> dict[str, Any]:
 
 def read_flags(words: Sequence[str]) -> Namespace:
     """The command and its options. It raises ValueError if they make no sense."""
-    parser = Parser(
-        prog="dnlse", description="Ergodicity breaking in the DNLS lattice, replicated."
-    )
+    parser = Parser(prog="dnlse", description="Ergodicity breaking in the DNLS lattice.")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
-    _add_book(commands)
-    _add_chapter(commands, words)
+    _add_build_commands(commands, words)
     _add_replicate(commands)
     _add_simulate(commands)
     _add_plot(commands)

@@ -18,12 +18,6 @@ from ..publishing.style import panels
 _FORMATS = ("png", "pdf", "svg", "svgz", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 
 
-def _colours(count: int) -> list[Any]:
-    if count <= 6:  # the colours of the book's style
-        return [f"C{k}" for k in range(count)]
-    return [colormaps["viridis"](k / count) for k in range(count)]
-
-
 def _draw_entropy(axes: Axes, data: xr.Dataset, colour: Any) -> None:
     entropy = data["ks_entropy"].values
     shown = entropy[:12]  # more would hide the mean
@@ -54,12 +48,6 @@ def _draw_spectrum(axes: Axes, data: xr.Dataset, colour: Any) -> None:
     axes.plot(rank, exponents, ".-", color=colour, markersize=3)
 
 
-def _explain_if_empty(axes: Axes, reason: str) -> None:
-    if not axes.lines:
-        axes.set_axis_off()
-        axes.text(0.5, 0.5, reason, ha="center", va="center", transform=axes.transAxes)
-
-
 def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) -> bytes:
     with panels(2, 2, 6 + 0.2 * len(files)) as (canvas, axes):  # inches, with the legend's lines
         entropy_axes, spread_axes, spectrum_axes, peak_axes = axes
@@ -68,7 +56,8 @@ def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) 
         spectrum_axes.set(xlabel="$i / 2N$", ylabel=r"mean $\lambda_i$ at the end")
         peak_axes.set(xlabel="$t$", ylabel=r"mean of the largest $|\psi|^2$")
 
-        for path, data, colour in zip(files, ensembles, _colours(len(files)), strict=True):
+        for k, (path, data) in enumerate(zip(files, ensembles, strict=True)):
+            colour = f"C{k}" if len(files) <= 6 else colormaps["viridis"](k / len(files))
             name = path.stem.replace("$", r"\$")  # or it would be read as mathematics
             label = f"{name}, {data.sizes['sample']} states"
             mean_peak = data["peak_density"].mean("sample")
@@ -78,11 +67,11 @@ def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) 
                 _draw_spread(spread_axes, data, colour)
                 _draw_spectrum(spectrum_axes, data, colour)
 
-        if entropy_axes.lines:
-            _explain_if_empty(spread_axes, "$D$ needs four distinct trajectories")
-        else:
-            for each in (entropy_axes, spread_axes, spectrum_axes):
-                _explain_if_empty(each, "no tangent vectors")
+        lack = "$D$ needs four distinct orbits" if entropy_axes.lines else "no tangent vectors"
+        for panel in axes:
+            if not panel.lines:
+                panel.set_axis_off()
+                panel.text(0.5, 0.5, lack, ha="center", va="center", transform=panel.transAxes)
         canvas.legend(handles=list(peak_axes.lines), loc="outside lower center")
         picture = io.BytesIO()
         canvas.savefig(picture, format=kind)

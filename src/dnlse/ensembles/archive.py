@@ -23,13 +23,11 @@ class Archive:
 
     def __init__(self, folder: Path | None) -> None:
         planned = read_plan(folder / PLAN, folder) if folder else []
-        self._folder = folder
+        self._folder = folder or Path()
         self._stores = [store for store in planned if store.path.exists()]
 
     def within(self, subfolder: str) -> list[Store]:
         """The ensembles that lie in one folder of the archive, in the order of the plan."""
-        if self._folder is None:
-            return []
         return [store for store in self._stores if store.path.parent == self._folder / subfolder]
 
     def recipes(self, lattice: Lattice, a: float, seed: int) -> list[Ensemble]:

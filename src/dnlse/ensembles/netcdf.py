@@ -8,8 +8,8 @@ import io
 import os
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
@@ -27,8 +27,7 @@ from .trajectory import Sample
 FORMAT_VERSION = 2  # the newest. A file gets the lowest version that can hold it
 
 
-@dataclass(frozen=True)
-class Variable:
+class Variable(NamedTuple):
     """How one result of a trajectory is stored."""
 
     dimensions: tuple[str, ...]  #: those after "sample"
@@ -197,9 +196,8 @@ def shortcomings(data: xr.Dataset) -> list[str]:
         return []
     n_drifting = int((~(data["energy_drift"] <= DRIFT_LIMIT)).sum())  # NaN counts too
     n_unconverged = int((data["sampler_converged"] == 0).sum())
-    found = []
-    if n_drifting:
-        found.append(f"{n_drifting} trajectories drift past the limit of {DRIFT_LIMIT:g}")
-    if n_unconverged:
-        found.append(f"{n_unconverged} trajectories start from a chain that did not converge")
-    return found
+    counts = {
+        f"drift past the limit of {DRIFT_LIMIT:g}": n_drifting,
+        "start from a chain that did not converge": n_unconverged,
+    }
+    return [f"{count} trajectories {fault}" for fault, count in counts.items() if count]

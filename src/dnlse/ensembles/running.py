@@ -93,14 +93,6 @@ def _local_workers(asked: int | None, missing: Mapping[Store, Sequence[int]]) ->
     return worker_count(asked)
 
 
-def _executor(n_jobs: int, workers: int, scheduler: str | None) -> Executor:
-    if scheduler and n_jobs:
-        return Cluster(scheduler)
-    if min(workers, n_jobs) > 1:
-        return Local(min(workers, n_jobs))
-    return InProcess()
-
-
 def run_campaign(
     stores: Sequence[Store],
     workers: int | None = None,
@@ -111,10 +103,12 @@ def run_campaign(
     missing = {store: store.missing() for store in stores}
     workers = _local_workers(workers, missing)
     n_jobs = sum(len(indices) for indices in missing.values())
-    with (
-        _executor(n_jobs, workers, scheduler) as executor,
-        Progress(missing, None if scheduler else workers, log) as progress,
-    ):
+    executor: Executor = InProcess()
+    if scheduler and n_jobs:
+        executor = Cluster(scheduler)
+    elif min(workers, n_jobs) > 1:
+        executor = Local(min(workers, n_jobs))
+    with executor, Progress(missing, None if scheduler else workers, log) as progress:
         campaign = _Campaign(executor, progress)
         try:
             campaign.complete(stores)

@@ -84,12 +84,9 @@ class Store:
 
     def _numbered_files(self, prefix: str) -> dict[int, Path]:
         """The files ``<prefix><index>.npz`` of the half-finished run, by index."""
-        files = {}
-        for path in self._parts.glob(f"{prefix}*.npz"):
-            number = path.stem.removeprefix(prefix)
-            if number.isdigit():
-                files[int(number)] = path
-        return files
+        paths = self._parts.glob(f"{prefix}*.npz")
+        numbers = {path: path.stem.removeprefix(prefix) for path in paths}
+        return {int(number): path for path, number in numbers.items() if number.isdigit()}
 
     def _finished_samples(self, merged: xr.Dataset | None) -> dict[int, Sample]:
         """Those in the ensemble file, and those that wait to be merged into it, by index."""

@@ -11,9 +11,6 @@ DATA = ROOT / "data"
 
 PROFILES = ("paper", "quick", "full")
 
-# How MyST marks the cell into which papermill injects values.
-_PARAMETERS_TAG = ":tags: [parameters"
-
 
 def find_chapters(root: Path) -> tuple[str, ...]:
     """The pages of ``_toc.yml`` that are notebooks with a parameters cell, in the book's order."""
@@ -23,7 +20,7 @@ def find_chapters(root: Path) -> tuple[str, ...]:
     return tuple(
         source.stem
         for source in sources
-        if source.is_file() and f"\n{_PARAMETERS_TAG}" in source.read_text(encoding="utf-8")
+        if source.is_file() and "\n:tags: [parameters" in source.read_text(encoding="utf-8")
     )
 
 

@@ -1,0 +1,67 @@
+"""The examples of the manual's pages on one's own work and on the data, run outside the clone."""
+
+import re
+import shlex
+import subprocess
+from functools import cache
+
+import pytest
+
+from dnlse import Lattice, fit_walk
+from dnlse.cli import dry_run
+from dnlse.cli.flags import read_flags
+from dnlse.inputs import bundle
+from dnlse.publishing.parameters import Parameters
+
+fitted_once = cache(fit_walk)
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder_with_one_fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("dnlse.fit_walk", fitted_once)
+    monkeypatch.setattr(dry_run, "fit_walk", fitted_once)
+
+
+def examples(page, language):
+    text = (bundle.ROOT / page).read_text(encoding="utf-8")
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S))
+
+
+def test_the_examples_of_ones_own_work_run(cli):
+    exec(examples("book/own-work.md", "python"), {})
+    for line in examples("book/own-work.md", "sh").splitlines():
+        program, *words = shlex.split(line)
+        if program != "dnlse":
+            subprocess.run(line, shell=True, check=True)
+        elif words[0] == "chapter":  # the tests of the book build such a page
+            options = read_flags(words)
+            assert list(Parameters(options.name, dict(options.p)).results) == [1, 2]
+        else:
+            result = cli(*words)
+            assert result.returncode == 0, result.stderr
+    assert result.stdout.count("ok  ") == 2
+
+
+def test_the_example_of_the_data_format_runs():
+    names = {}
+    exec(examples("data/README.md", "python"), names)
+    assert names["D"].dims == ("time",)
+
+
+@pytest.mark.parametrize("n_times, verdict", [(5, "too short"), (20, "long enough")])
+def test_a_dry_run_judges_the_length_and_writes_nothing(cli, tmp_path, n_times, verdict):
+    expected = fitted_once().relaxation_time(Lattice(100), 2.5)
+    flags = f"--sites 100 --energy 2.5 --samples 99 --t-max {n_times * expected.value} --out out"
+    printed = cli("simulate", *flags.split(), "--dry-run").stdout
+    assert re.search(r"[\d.]+ core-hours, and [\d.]+ MB", printed)
+    assert f"relaxation time {expected}" in printed
+    assert verdict in printed
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_dry_run_gives_the_cost_where_the_theory_does_not_apply(cli):
+    flags = "--sites 8 --g -1 --energy 0 --samples 1 --t-max 1 --dry-run"
+    printed = cli("simulate", *flags.split()).stdout
+    assert "core-hours" in printed
+    assert "the theory does not apply" in printed
