@@ -7,10 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dnlse import Lattice, sample_microcanonical
-from dnlse._garbage import collect_less_often
 from dnlse.cli import main
-
-collect_less_often()
 
 
 def pytest_addoption(parser):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from dnlse import AccuracyWarning
-from dnlse.ensembles.processes import limit_parallel_map, parallel_map, pool, run_all
+from dnlse.ensembles.processes import parallel_map, pool, run_all
 
 
 def test_a_failing_job_ends_the_others_and_what_they_started(tmp_path):
@@ -71,9 +71,13 @@ def test_a_workers_warning_reaches_the_caller():
         assert parallel_map(doubtful, [3]) == [6]
 
 
-def test_a_map_that_is_limited_to_one_worker_starts_no_process():
-    with limit_parallel_map(1):
-        assert parallel_map(lambda _: os.getpid(), [1, 2]) == [os.getpid()] * 2
+def test_a_map_in_a_worker_that_has_one_core_starts_no_process(monkeypatch):
+    def stays_here():
+        return parallel_map(lambda _: os.getpid(), [1, 2]) == [os.getpid()] * 2
+
+    monkeypatch.setattr("loky.cpu_count", lambda: 1)
+    with pool(1) as executor:
+        assert executor.submit(stays_here).result()
 
 
 def test_inside_a_multiprocessing_pool_a_run_works_alone_or_names_the_remedy(python):

@@ -1,5 +1,6 @@
 """Pools of local processes that use one thread each, and never outlive this process."""
 
+import math
 import multiprocessing
 import os
 import signal
@@ -27,7 +28,7 @@ ENVIRONMENT = {
     "PYTHONSAFEPATH": "1",  # a user's file in the working folder must not shadow a module
 }
 _POOL_LABEL = "DNLSE_POOL"  # the environment variable by which a pool knows its workers
-_MAP_WORKERS = "DNLSE_MAP_WORKERS"  # the one by which `limit_parallel_map` reaches a chapter
+_MAP_WORKERS = "DNLSE_MAP_WORKERS"  # the one that tells `parallel_map` its worker's share of cores
 
 # loky takes the memory of numba's compiler for a leak. It replaces the worker, and loses no job.
 warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
@@ -75,11 +76,12 @@ def _suspend_workers_with_children(label: str) -> None:
 def pool(workers: int) -> Iterator[loky.ProcessPoolExecutor]:
     """Workers that end with the context, together with whatever they have started."""
     label = uuid.uuid4().hex
+    share_of_cores = math.ceil(loky.cpu_count() / workers)
     executor = loky.ProcessPoolExecutor(
         workers,
         initializer=_prepare_worker,
         initargs=(os.getpid(),),
-        env=ENVIRONMENT | {_POOL_LABEL: label},
+        env=ENVIRONMENT | {_POOL_LABEL: label, _MAP_WORKERS: str(share_of_cores)},
     )
     try:
         yield executor
@@ -111,16 +113,6 @@ def _result_and_warnings(
         warnings.simplefilter("always", checks.AccuracyWarning)
         result = function(item)
     return result, [warning.message for warning in caught]
-
-
-@contextmanager
-def limit_parallel_map(workers: int) -> Iterator[None]:
-    """Give `parallel_map` so many workers, here and in the processes that start in this context."""
-    os.environ[_MAP_WORKERS] = str(workers)
-    try:
-        yield
-    finally:
-        del os.environ[_MAP_WORKERS]
 
 
 def parallel_map(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:

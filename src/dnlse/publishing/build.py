@@ -1,6 +1,5 @@
 """Build the book or some chapters: check the parameters, execute the notebooks, make the pages."""
 
-import math
 import shutil
 import sys
 import tempfile
@@ -10,7 +9,7 @@ from typing import Any
 
 from ..ensembles.archive import PLAN
 from ..ensembles.plan import read_plan
-from ..ensembles.processes import limit_parallel_map, run_all, worker_count
+from ..ensembles.processes import run_all, worker_count
 from ..ensembles.running import run_campaign
 from ..inputs import bundle
 from ..inputs.spelling import known
@@ -60,9 +59,7 @@ def _execute_chapters(values: Mapping[str, dict[str, Any]], book: Path) -> None:
     # Most of a chapter's work is on one core, and the slowest holds a quarter of all the work. So
     # more than three at once would gain little, and the other cores serve their parallel parts.
     n_at_once = min(3, len(jobs), n_cores)
-    # Workers take seconds to start, which is wasted where the other chapters leave them no core.
-    with limit_parallel_map(math.ceil(n_cores / n_at_once)):
-        run_all(execute, jobs, n_at_once)
+    run_all(execute, jobs, n_at_once)
 
 
 def _collect(built: Path, values: Mapping[str, dict[str, Any]], folder: Path) -> None:
