@@ -69,7 +69,7 @@ def _card(row: Row) -> str:
     title = markdown.typeset(f"{row['paper']}. {_verdict(row)}")
     body = "\n\n".join(map(markdown.typeset, paragraphs))
     options = f":name: {anchor(row)}\n:class-container: scorecard-row"
-    return f"```{{dropdown}} {title}\n{options}\n\n{body}\n```"
+    return f":::{{dropdown}} {title}\n{options}\n\n{body}\n:::"
 
 
 def cards(results: Results, kind: str) -> str:

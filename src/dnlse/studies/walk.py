@@ -121,7 +121,7 @@ class _Ring:
 class Walk:
     """The theory, with its mobility measured.
 
-    Each method refuses a lattice that is no uniform ring, and another g·a/|h| than that of the fit.
+    Each method refuses a lattice that is no uniform ring, and another g·a/h than that of the fit.
     It warns if the ring's tallest peak lies outside the heights that were measured. Each error
     includes the model's own, which is taken from the scatter of the points about the law.
     """
@@ -333,7 +333,7 @@ def fit_walk(ensembles: Iterable[xr.Dataset] | None = None, seed: Seed = 0) -> W
     Args:
         ensembles: of uniform rings with one h, g and a, with or without tangent vectors. Their
             sizes and energies may differ, and should spread the tallest peak over many heights.
-            By default they are those of the archive that the book fits, which have g·a/|h| = 2.
+            By default they are those of the archive that the book fits, which have g·a/h = ±2.
         seed: of the bootstraps, and of the sampler.
     """
     if ensembles is None:
