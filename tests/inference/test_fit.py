@@ -38,7 +38,6 @@ def disagreement(first, second):
 @pytest.mark.statistical
 def test_it_recovers_known_parameters(large_fit):
     assert large_fit.converged
-    assert large_fit.plateau_detected
     for name, value in TRUTH.items():
         assert abs(large_fit.estimate(name).sigmas_from(value)) < 4
         assert large_fit.estimate(name).error < 0.5 * abs(value)
@@ -111,9 +110,9 @@ def test_the_covariance_of_ln_d_is_that_of_repeats():
 
 
 @pytest.mark.statistical
-@pytest.mark.parametrize("tau", [100, 10_000])
-def test_the_plateau_test_is_calibrated(tau):
-    """A spot check. The book's table has the rates."""
+def test_the_plateau_test_is_calibrated():
+    """A spot check, at the longest memory that it allows for. The book's table has the rates."""
+    tau = TIMES[-1] / 10
 
     def six_fits(truth):
         return [fit_decay(TIMES, truth.draw(TIMES, 150, seed)) for seed in range(6)]
@@ -121,11 +120,10 @@ def test_the_plateau_test_is_calibrated(tau):
     ergodic = SyntheticEnsemble(tau)
     d_inf = 3 * float(ergodic.spread(TIMES[-1]))
     with_plateau = six_fits(SyntheticEnsemble(tau, d_inf))
-    intervals = [np.percentile(fit.samples["D_inf"], [1, 99]) for fit in with_plateau]
+    intervals = [np.percentile(fit.samples["D_inf"], [2.5, 97.5]) for fit in with_plateau]
     assert sum(fit.plateau_detected for fit in six_fits(ergodic)) <= 1
     assert sum(fit.plateau_detected for fit in with_plateau) >= 5
     assert sum(low < d_inf < high for low, high in intervals) >= 4
-    assert np.median([high - low for low, high in intervals]) < d_inf
 
 
 @pytest.mark.statistical

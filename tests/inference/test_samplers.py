@@ -10,7 +10,7 @@ from scipy.stats import multivariate_t
 
 from dnlse.inference import hamiltonian_sampler
 from dnlse.inference.convergence import Convergence
-from dnlse.inference.emcee_sampler import run_emcee
+from dnlse.inference.emcee_sampler import _next_round, run_emcee
 from dnlse.inference.hamiltonian_sampler import run_hmc
 from dnlse.inference.multiple_try import MultipleTryMove, StudentMixture
 
@@ -45,14 +45,14 @@ def standard_gaussian():
 @pytest.mark.parametrize("n_dimensions, constant", [(5, 0), (2, -1e4)])
 def test_emcee_samples_a_known_density(n_dimensions, constant):
     posterior = banana(n_dimensions, constant)
-    draws = []
-    for seed in range(6):
-        chains, convergence = run_emcee(posterior, np.random.default_rng(seed), 4800)
-        assert not convergence.problems
-        draws.append(chains.reshape(-1, n_dimensions))
-    gaussian = straightened(np.concatenate(draws))
-    assert gaussian.mean(axis=0) == pytest.approx(np.zeros(n_dimensions), abs=0.04)
-    assert gaussian.std(axis=0) == pytest.approx(np.ones(n_dimensions), abs=0.035)
+    rng = np.random.default_rng(0)
+    chains, convergence = run_emcee(posterior, rng, 4800)
+    assert not convergence.problems
+    # A chain that has just converged is too short to show a bias of a few per cent.
+    gaussian = straightened(np.concatenate(_next_round(posterior, chains, 1000, rng)))
+    quartiles = np.percentile(gaussian, [25, 50, 75], axis=0).T
+    assert quartiles == pytest.approx(np.tile([-0.674, 0, 0.674], (n_dimensions, 1)), abs=0.06)
+    assert gaussian.var() == pytest.approx(1, abs=0.08)
 
 
 @pytest.mark.parametrize("n_dimensions, freedom", [(5, 5), (2, 6)])

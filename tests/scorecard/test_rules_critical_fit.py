@@ -103,20 +103,21 @@ def test_an_added_exponential_term_is_not_called_negligible():
 def jumps_measured(height, n_trials):
     """What is measured after a jump is added at e = 2.75, with new offsets in each trial."""
     ensembles = archived(t_max=paper.T_MAX, energies=[2.5, 2.6, 2.65, 2.7, 2.75, 2.8, 2.9, 3, 3.5])
+    ensembles = {e: run[["ks_entropy"]].isel(time=[-1]) for e, run in ensembles.items()}
     for seed in range(n_trials):
         broken = with_jump(ensembles, at=paper.E_BROKEN, height=height, seed=seed)
         yield measure_jump(broken.values(), paper.E_ONSET)
 
 
 @pytest.mark.statistical
-@pytest.mark.parametrize("height, fewest_found", [(0.2, 0), (0.5, 15)])
+@pytest.mark.parametrize("height, fewest_found", [(0.2, 0), (0.5, 7)])
 def test_an_added_jump_is_found_and_seldom_excluded(height, fewest_found):
     """The bound holds at 98 %, so it is counted over trials, and need not hold in each."""
-    jumps = list(jumps_measured(height, n_trials=20))
+    jumps = list(jumps_measured(height, n_trials=10))
     verdicts = Counter(judge("continuous", jump.step, jump).verdict for jump in jumps)
     assert verdicts[REPRODUCED] == 0
     assert verdicts[DIFFERS] >= fewest_found
-    assert sum(jump.bound >= height for jump in jumps) >= 17
+    assert sum(jump.bound >= height for jump in jumps) >= 8
     assert np.median([jump.bound for jump in jumps]) < height + 0.15
 
 

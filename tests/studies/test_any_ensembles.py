@@ -40,17 +40,14 @@ def answers(h, a):
         *(e_star.value / unit for e_star in survey.constant("e_star")["spread, ln"]),
         bound.bound / h,
         bound.slope_start * h,
-        fit_plateaus(runs[2:3]).mass_at_zero[runs[2].e],
+        fit_plateaus(runs[:1]).near_zero / h,
     ]
 
 
-@pytest.mark.statistical
 def test_the_units_do_not_matter():
-    *expected, expected_mass = answers(1, 1)
-    for h, a in [(0.5, 2), (5, 0.5)]:
-        *found, mass = answers(h, a)
-        assert found == pytest.approx(expected)
-        assert mass == pytest.approx(expected_mass, abs=0.12)  # a Markov chain is behind it
+    expected = pytest.approx(answers(1, 1))
+    assert answers(0.5, 2) == expected
+    assert answers(5, 0.5) == expected
 
 
 def table_of(path, times_by_energy):

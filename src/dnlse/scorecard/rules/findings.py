@@ -3,17 +3,9 @@
 from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
-from ..verdicts import (
-    AWAITS_TEST,
-    FOUND,
-    HOLDS,
-    MISSES,
-    TOO_NOISY,
-    UNDECIDED,
-    FindingRule,
-    Judgement,
-)
-from .general import DECISIVE_ERRORS, in_errors
+from .. import verdicts
+from ..verdicts import FindingRule, Judgement
+from .general import DECISIVE_ERRORS, Above, Below, in_errors
 
 # We are stricter with our own predictions than with the paper's claims.
 PREDICTION_ERRORS = 2
@@ -27,7 +19,7 @@ class Measurement(FindingRule):
         return "This is a measurement, and it is reported whatever its value."
 
     def judge(self, ours: Estimate) -> Judgement:
-        return Judgement(FOUND, "This is a measurement rather than a test.")
+        return Judgement(verdicts.FOUND, "This is a measurement rather than a test.")
 
 
 @dataclass(frozen=True)
@@ -48,12 +40,11 @@ class Effect(FindingRule):
         )
 
     def judge(self, ours: Estimate) -> Judgement:
-        sigmas = ours.sigmas_from(self.level)
-        side = "above" if sigmas > 0 else "below"
-        position = f"Our value lies {in_errors(sigmas)} {side} {self.level:g}"
-        if side == self.side and abs(sigmas) > DECISIVE_ERRORS:
-            return Judgement(FOUND, f"{position}.")
-        return Judgement(UNDECIDED, f"{position}, so the effect is not established.", TOO_NOISY)
+        inequality = Above(self.level) if self.side == "above" else Below(self.level)
+        tested = inequality.judge(ours)
+        if tested.verdict == verdicts.REPRODUCED:
+            return Judgement(verdicts.FOUND, tested.reason)
+        return Judgement(verdicts.UNDECIDED, tested.reason, verdicts.TOO_NOISY)
 
 
 @dataclass(frozen=True)
@@ -70,8 +61,8 @@ class Prediction(FindingRule):
 
     def judge(self, ours: Estimate, measured: Estimate | None) -> Judgement:
         if measured is None:
-            return Judgement(AWAITS_TEST, f"We predict {ours}, which no run has tested yet.")
+            return Judgement(verdicts.AWAITS_TEST, f"We predict {ours}; no run has tested it yet.")
         sigmas = ours.sigmas_from(measured)
-        verdict = MISSES if abs(sigmas) > PREDICTION_ERRORS else HOLDS
+        verdict = verdicts.MISSES if abs(sigmas) > PREDICTION_ERRORS else verdicts.HOLDS
         reason = f"We predicted {ours} and measured {measured}, a gap of {in_errors(sigmas)}."
         return Judgement(verdict, reason)
