@@ -40,7 +40,7 @@ def test_it_recovers_known_parameters(large_fit):
     assert large_fit.converged
     for name, value in TRUTH.items():
         assert abs(large_fit.estimate(name).sigmas_from(value)) < 4
-        assert large_fit.estimate(name).error < 0.5 * abs(value)
+        assert large_fit.estimate(name).error < abs(value)  # so the data, and no prior, fix it
 
 
 @pytest.mark.statistical

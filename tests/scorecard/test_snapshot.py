@@ -1,14 +1,17 @@
 """What makes the check of a build fail, and what it puts down to chance."""
 
 import json
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from dnlse import Estimate
 from dnlse.scorecard import snapshot
 from dnlse.scorecard.claims import OTHER_EVIDENCE, claims, score, unscored
 from dnlse.scorecard.readme import misquotations
-from dnlse.scorecard.verdicts import DIFFERS, UNDECIDED
+from dnlse.scorecard.verdicts import DIFFERS, REPRODUCED, UNDECIDED
+from dnlse.studies.fitted_plateau import NEAR_ZERO, Plateaus
 
 KEY = "full_localisation"  # reproduced if it is three errors below 0.1
 README = f"| It falls | reproduced <!-- {KEY} --> |"
@@ -57,7 +60,11 @@ def test_chance_passes(run, new, old):
         (row(0, verdict=DIFFERS), row(0), "is now 'differs'"),
         (row(0.105, 0.001), row(0.069), "is now 'differs'"),  # though the numbers agree
         (row(0.065, verdict=UNDECIDED), row(0.065), "is now 'undecided'"),  # on the same data
-        (row(0.01, verdict=UNDECIDED, verdicts_within_noise=[UNDECIDED]), row(0), "'undecided'"),
+        (
+            row(0.001, 0.002, verdict=UNDECIDED),
+            row(0),
+            "is now 'undecided'",
+        ),  # far from the threshold
         (row(0) | unscored(comparable=True), row(0), "not judged"),
         (row(0, comparable=False), row(0), "not judged"),
         (row(0, reason=OTHER_EVIDENCE.reason), row(0), "not judged"),
@@ -67,6 +74,21 @@ def test_anything_else_fails(run, new, old, problem):
     code, printed = run("check", new, old)
     assert code == 1
     assert problem in printed
+
+
+@pytest.mark.parametrize("mass, code", [(0.06, 0), (0.3, 1)])
+def test_a_criterion_may_waver_only_if_a_chain_could_tip_it(run, mass, code):
+    def d_inf(masses):
+        draws = {e: np.linspace(0, NEAR_ZERO / each, 1000) for e, each in masses.items()}
+        fits = {e: SimpleNamespace(samples={"D_inf": each}) for e, each in draws.items()}
+        onset = Estimate(2.7, 0.05)
+        scored = score("d_inf", onset, [Plateaus(1e4, fits)], {}, converged=True, comparable=True)
+        return scored | {"kind": "supporting"}
+
+    old = d_inf({2.7: 0.5, 2.8: 0.04, 2.9: 0.01})
+    new = d_inf({2.7: 0.5, 2.8: mass, 2.9: 0.01})
+    assert (old["verdict"], new["verdict"]) == (REPRODUCED, UNDECIDED)
+    assert run("check", new, old, readme="")[0] == code
 
 
 def test_a_stale_readme_fails(run):

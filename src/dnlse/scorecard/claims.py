@@ -21,6 +21,7 @@ import math
 import pkgutil
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
@@ -28,7 +29,7 @@ from typing import Any
 import yaml
 
 from .. import paper
-from ..inference.estimates import Estimate
+from ..inference.estimates import Estimate, TooFewData
 from ..inputs import bundle
 from . import verdicts
 from .verdicts import NOT_COMPARABLE, TOO_NOISY, UNDECIDED, FindingRule, Judgement, Rule
@@ -139,7 +140,7 @@ def judge(key: str, ours: Estimate, *evidence: Any) -> Judgement:
 
 
 def _verdicts_within_noise(key: str, ours: Estimate, evidence: Sequence[Any]) -> list[str]:
-    """The verdicts on the numbers and errors that another run could give, with this evidence."""
+    """The verdicts on the numbers and errors that other data could give, with this evidence."""
     reach = verdicts.ALLOWED_ERRORS * math.sqrt(2) * ours.error
     nearby = [
         Estimate(ours.value + shift * reach, factor * ours.error)
@@ -147,6 +148,17 @@ def _verdicts_within_noise(key: str, ours: Estimate, evidence: Sequence[Any]) ->
         for factor in (0.5, 1, 2)
     ]
     return sorted({judge(key, number, *evidence).verdict for number in nearby})
+
+
+def _verdicts_of_other_chains(key: str, ours: Estimate, evidence: Sequence[Any]) -> list[str]:
+    """The verdicts that other Markov chains could give on the same data, once they converge."""
+    own = judge(key, ours, *evidence)
+    found = {own.verdict}
+    if own != OTHER_EVIDENCE:
+        for other in claims()[key].rule.evidence_of_other_chains(*evidence):
+            with suppress(TooFewData):
+                found.add(judge(key, ours, *other).verdict)
+    return sorted(found)
 
 
 def score(
@@ -178,6 +190,7 @@ def score(
         "ours": str(ours) if converged else f"{ours} (chain not converged)",
         **asdict(judgement),
         "verdicts_within_noise": _verdicts_within_noise(key, ours, evidence),
+        "verdicts_of_other_chains": _verdicts_of_other_chains(key, ours, evidence),
         "answer": " ".join(answer.split()),
     }
 

@@ -46,12 +46,16 @@ def gap_in_errors(new: Row, old: Row) -> float:
 def _is_noise(new: Row, old: Row) -> bool:
     """Whether chance explains why the verdict has changed.
 
-    Chance never reverses a verdict. It can take one to or from "undecided" if the data or the chain
-    are not the same, and the rule still gives the old verdict for a number close to the new one.
+    Chance never reverses a verdict. It can take one to or from "undecided", if the rule could give
+    both: with other Markov chains or, if the data have changed, for a number close to the new one.
     """
-    by_chance = gap_in_errors(new, old) > 0 or new["reason"] == NOT_CONVERGED.reason
-    is_borderline = old["verdict"] in new.get("verdicts_within_noise", ())
-    return UNDECIDED in (new["verdict"], old["verdict"]) and by_chance and is_borderline
+    possible = set(new.get("verdicts_of_other_chains", ()))
+    if new["reason"] == NOT_CONVERGED.reason:
+        possible.add(UNDECIDED)
+    if gap_in_errors(new, old) > 0:
+        possible.update(new.get("verdicts_within_noise", ()))
+    both = {new["verdict"], old["verdict"]}
+    return UNDECIDED in both and both <= possible
 
 
 def movements(results: Results, snapshot: Results) -> Iterator[str]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import UnionType
-from typing import ClassVar
+from typing import Any, ClassVar
 
 # On a claim of the paper.
 REPRODUCED = "reproduced"
@@ -57,6 +57,10 @@ class Rule(ABC):
     @abstractmethod
     def describe(self) -> str:
         """The rule in words, as Markdown. It does not depend on the data."""
+
+    def evidence_of_other_chains(self, *evidence: Any) -> list[tuple[Any, ...]]:
+        """What other Markov chains could make of the same data, if the verdict rests on chains."""
+        return []
 
 
 class FindingRule(Rule):

@@ -1,7 +1,8 @@
 """Rules for the claims about the fitted plateau and the fitted decay time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ...inference.estimates import Estimate
 from ...studies.fitted_plateau import NEAR_ZERO, NEGLIGIBLE_MASS, Plateaus
@@ -39,6 +40,11 @@ class PlateauAppears(Rule):
             f"plateaus begin within {self.margin:g} of the paper's range, and differs if they "
             "begin outside that margin. It is undecided if the onset says the opposite."
         )
+
+    def evidence_of_other_chains(self, *evidence: Any) -> list[tuple[Any, ...]]:
+        """A mass near the limit has an error of a fifth, and is proportional to `near_zero`."""
+        (plateaus,) = evidence
+        return [(replace(plateaus, near_zero=factor * plateaus.near_zero),) for factor in (0.5, 2)]
 
     def _distance(self, energy: float) -> float:
         """How far an energy lies outside the paper's range and its margin; negative inside."""
