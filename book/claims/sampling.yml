@@ -11,5 +11,5 @@ supporting:
     says: Proposals are asymmetric by <HASTINGS_LOW> to <HASTINGS_HIGH> % at a step of <HASTINGS_STEP>
     printed: <HASTINGS_LOW> to <HASTINGS_HIGH> %
     measure: the exact asymmetry, in per cent
-    figure: fig-hastings
+    figure: fig-rules
     rule: sampling.Asymmetry
