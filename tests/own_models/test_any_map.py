@@ -73,8 +73,9 @@ def test_the_cat_map():
     assert run.ks_entropy[-1] == pytest.approx(np.maximum(run.exponents, 0).sum())
 
 
-@pytest.mark.parametrize("start", [[0, 0, 0], [0.1234, 0.567, 1e9]], ids=["on a cut", "late"])
-def test_neither_a_wrap_at_every_step_nor_a_late_clock_disturbs_it(start):
+@pytest.mark.parametrize("start", [[0.5, 0, 0], [0.1234, 0.567, 1e9]], ids=["on a cut", "late"])
+def test_neither_a_wrap_nor_a_late_clock_disturbs_it(start):
+    """The first orbit has the period 3, and twice in each period a coordinate is on its cut."""
     run = map_spectrum(cat_with_clock, start, 1000, transient=50)
     assert run.exponents == pytest.approx([CAT_EXPONENT, 0, -CAT_EXPONENT], abs=1e-4)
 

@@ -78,21 +78,22 @@ def test_an_ellipse_has_the_variances_of_an_oscillator_in_any_unit(width, unit):
     )
 
 
-def cylinder(x, radius):
-    """Nothing bounds coordinate 2."""
-    return x[0] ** 2 + x[1] ** 2 - radius**2, (2 * x[0], 2 * x[1], 0.0)
+def spheroid(x, radius, flattening):
+    """With no flattening it is a cylinder, and nothing bounds coordinate 2."""
+    value = x[0] ** 2 + x[1] ** 2 + flattening * x[2] ** 2 - radius**2
+    return value, (2 * x[0], 2 * x[1], 2 * flattening * x[2])
 
 
 def test_a_coordinate_that_nothing_bounds_is_named_early():
     with pytest.warns(AccuracyWarning, match=r"coordinates \[2\] never settle"):
-        _, diagnostics = sample_manifold(cylinder, [1, 0, 0], 5, seed=0, args=(1.0,))
+        _, diagnostics = sample_manifold(spheroid, [1, 0, 0], 5, seed=0, args=(1.0, 0.0))
     assert not diagnostics.converged
     assert diagnostics.burn_in < 5e6  # of the eight million that a slow chain may take
 
 
 def test_a_manifold_too_small_for_the_tolerance_warns():
     with pytest.warns(AccuracyWarning) as said:
-        sample_manifold(cylinder, [1e-9, 0, 0], 5, seed=0, args=(1e-9,))
+        sample_manifold(spheroid, [1e-9, 0, 0], 5, seed=0, args=(1e-9, 1.0))
     assert "use a smaller unit" in str(said[-1].message)
 
 
