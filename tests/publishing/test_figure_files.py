@@ -26,7 +26,7 @@ CASES = {  # how to draw, and the last row of the table
     "band": (lambda ax: ax.fill_between(X, [29, 39], [33, 43]), {"t": "2"} | BAND),
     "level": (lambda ax: ax.axhline(40), {"S_KS": "40"}),
     "categories": (
-        lambda ax: (ax.plot(X, Y), ax.set_xticks(X, ["cold", "hot"])),
+        lambda ax: (ax.plot(X, Y), ax.set_xticks(X, [0, "hot"])),
         POINT | {"t": "hot"},
     ),
 }

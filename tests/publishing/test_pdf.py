@@ -25,6 +25,8 @@ FIRST_PAGE = r"""
 <table><tr><td style="white-space: nowrap">WIDE lastword</td></tr></table>
 <pre>WIDE lastcode</pre>
 """.replace("LONG", "+ x " * 60).replace("WIDE", "word " * 50)
+# It is a little longer than the 259 mm that a page holds.
+SECOND_PAGE = '<h1 id="top">Second</h1><div style="height: 250mm"></div><p>last line</p>'
 
 
 def read_pdf(path):
@@ -48,7 +50,7 @@ def site(tmp_path):
     """Two pages, in a folder whose name a URL must escape."""
     folder = tmp_path / "my site #1"
     shutil.copytree(bundle.BOOK / "static", folder / "_static")
-    for name, content in (("first", FIRST_PAGE), ("second", '<h1 id="top">Second</h1>')):
+    for name, content in (("first", FIRST_PAGE), ("second", SECOND_PAGE)):
         page = f'<nav>sidebar</nav><article class="bd-article">{content}</article>'
         (folder / f"{name}.html").write_text(page, encoding="utf-8")
     return folder
@@ -61,7 +63,7 @@ def test_links_lead_into_the_joined_document_or_become_text(site):
 
 
 @pytest.mark.book
-def test_equations_are_typeset_solutions_open_and_nothing_is_cut_off(chromium, site):
+def test_equations_are_typeset_solutions_open_and_nothing_is_cut_off_or_spills(chromium, site):
     package = Path(find_spec("sphinx-mathjax-offline").origin).parent
     (site / "_static/mathjax").symlink_to(package / "static/mathjax")
     pdf.write_pdf(site, ["first", "second"], "Title")

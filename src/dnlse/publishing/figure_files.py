@@ -107,7 +107,7 @@ def _categories(axis: Any) -> dict[float, str]:
     if not isinstance(axis.get_major_locator(), FixedLocator):
         return {}
     places = axis.get_majorticklocs()
-    texts = map(without_tex, axis.get_major_formatter().format_ticks(places))
+    texts = [without_tex(str(label)) for label in axis.get_major_formatter().format_ticks(places)]
     ticks = zip(places, texts, strict=True)
     return {place: text for place, text in ticks if any(map(str.isalpha, text))}
 

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 import zlib
 from functools import cache
 from pathlib import Path
@@ -10,7 +11,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 from . import scorecard
-from .markdown import without_tex
+from .markdown import typeset, without_tex
 from .outputs import figure_options, note, picture
 from .results_directive import executed_cells, executed_notebooks, picture_name
 from .scorecard_views import anchor, judged_rows
@@ -37,9 +38,10 @@ def _verdicts(app: Sphinx, label: str) -> str:
     lines = []
     for row in judged_rows(scorecard.collect(executed_notebooks(app.env))):
         if row["figure"] == label:
-            statement = html.escape(without_tex(row["paper"]))
+            statement = html.escape(typeset(row["paper"]))
+            statement = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', statement)
             link = f'<a href="scorecard.html#{anchor(row)}">{row["verdict"]}</a>'
-            lines.append(f'<p class="figure-verdict">{statement}: {link}.</p>')
+            lines.append(f'<p class="figure-verdict">Verdict on “{statement}”: {link}.</p>')
     return "".join(lines)
 
 

@@ -38,7 +38,7 @@ def plain(text: str) -> str:
 
 def without_tex(text: str) -> str:
     """Text with mathematics as one would type it: ``$S_\\mathrm{KS}$`` becomes ``S_KS``."""
-    text = re.sub(r"\\(math\w+|text\w*|rm|left|right)\b|\$", "", text)
+    text = re.sub(r"\\(math\w+|text\w*|rm|left|right)\b|\$|\^(?=\*)", "", text)
     text = re.sub(r"\\(\w[a-zA-Z]*)", lambda name: _SYMBOLS.get(name[1], f" {name[1]}"), text)
     text = re.sub(r"\{([\w*]*)\}", r"\1", re.sub(r"\\[,;! ]", " ", text))
     return " ".join(text.replace("{", "(").replace("}", ")").replace("\\", "").split())

@@ -9,9 +9,11 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import closing
+from itertools import compress, pairwise
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import pypdfium2
@@ -119,15 +121,15 @@ def _article(site: Path, page: str, printed: Sequence[str]) -> Tag:
     return article
 
 
-def join_pages(articles: Sequence[Tag], title: str, first_pages: Mapping[str, int]) -> str:
-    """One HTML document with a title page. ``first_pages`` has the page of each article's id."""
+def join_pages(articles: Sequence[Tag], title: str, first_pages: Sequence[int]) -> str:
+    """One HTML document with a title page. Its contents give each article's first page."""
     contents = []
     running_heads = []
-    for article in articles:
+    for article, first_page in zip(articles, first_pages, strict=True):
         name = str(article["id"])
         heading = article.select("h1")[0]
         link = f'<a href="#{name}">{heading.decode_contents()}</a>'
-        contents.append(f"<li>{link} <span>{first_pages.get(name, '')}</span></li>")
+        contents.append(f"<li>{link} <span>{first_page}</span></li>")
         head = heading.get_text().replace('"', "”")
         running_heads.append(f'@page {name} {{ @top-right {{ content: "{head}" }} }}')
         running_heads.append(f"article#{name} {{ page: {name} }}")
@@ -167,25 +169,46 @@ def _print(document: Path, target: Path) -> None:
             raise BuildError(f"{browser} could not print it: {last_words or 'it gave no reason'}")
 
 
-def _first_pages(pdf: Path, title: str) -> list[int]:
-    """The page on which each article begins, from the outline."""
+def _is_all_but_empty(page: Any) -> bool:
+    """Whether a page has no text between its top fifth and its number."""
+    height = page.get_height()
+    return not page.get_textpage().get_text_bounded(bottom=0.06 * height, top=0.8 * height).strip()
+
+
+def _layout(pdf: Path, title: str) -> tuple[list[int], list[bool]]:
+    """For each article the number of its first page, and whether a few lines spill on its last."""
     with closing(pypdfium2.PdfDocument(pdf)) as printed:
         if printed.get_metadata_value("Title") != title:  # print.js sets it when all is typeset
             raise BuildError("the browser did not typeset the equations")
-        return [entry.get_dest().get_index() + 1 for entry in printed.get_toc(max_depth=1)]
+        starts = [entry.get_dest().get_index() for entry in printed.get_toc() if entry.level == 0]
+        spills = [
+            end - start > 1 and _is_all_but_empty(printed[end - 1])
+            for start, end in pairwise([*starts, len(printed)])
+        ]
+    return [start + 1 for start in starts], spills
 
 
 def write_pdf(site: Path, pages: Sequence[str], title: str) -> None:
-    """Print these pages of a finished ``site`` into one PDF, at the top of the site."""
+    """Print these pages of a finished ``site`` into one PDF, at the top of the site.
+
+    Only printing tells where pages break. So it is repeated until the contents have the right
+    numbers, and an article that spills a few lines on a page of their own is set a little smaller.
+    """
     articles = [_article(site, page, pages) for page in pages]
     document = site.resolve() / "print.html"
     draft = document.with_suffix(".pdf")
-    first_pages: dict[str, int] = {}
+    first_pages = [0] * len(pages)
     try:
-        for _ in range(2):  # the first printing tells the page numbers for the contents
+        for attempt in range(5):
             document.write_text(join_pages(articles, title, first_pages), encoding="utf-8")
             _print(document, draft)
-            first_pages = dict(zip(pages, _first_pages(draft, title), strict=True))
+            listed = first_pages
+            first_pages, spills = _layout(draft, title)
+            if first_pages == listed and not any(spills):
+                break
+            if attempt < 3:  # the last two printings must have the same breaks
+                for article in compress(articles, spills):
+                    article["style"] = f"zoom: {96 - 4 * attempt}%"
         draft.replace(site / PDF_NAME)
     finally:
         document.unlink()

@@ -66,7 +66,7 @@ def _card(row: Row) -> str:
         "\\\n".join(details),
         f"*The rule of* `{row['id']}`: {row['rule']}",
     ]
-    title = markdown.typeset(f"{row['paper']}. {_verdict(row)}")
+    title = markdown.typeset(f"{row['paper']} {_verdict(row)}")
     body = "\n\n".join(map(markdown.typeset, paragraphs))
     options = f":name: {anchor(row)}\n:class-container: scorecard-row"
     return f":::{{dropdown}} {title}\n{options}\n\n{body}\n:::"
