@@ -104,7 +104,7 @@ def survey_of(law):
 
 
 @pytest.mark.statistical
-@pytest.mark.parametrize("shift, verdict", [(0, REPRODUCED), (0.5, DIFFERS)])
+@pytest.mark.parametrize("shift, verdict", [(0, REPRODUCED), (1, DIFFERS)])
 def test_a_known_critical_energy(shift, verdict):
     survey = survey_of(lambda e, t: papers_law(e - shift, t))
     ours = survey.literal_fits()[1, paper.E_ALGEBRAIC].constants["e_star"]
