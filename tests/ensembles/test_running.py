@@ -77,7 +77,13 @@ def test_a_tiny_run_starts_no_workers_unless_they_are_asked_for(
 ):
     monkeypatch.setattr(processes.loky, "cpu_count", lambda: 8)
     store = Store(Ensemble(Lattice(4), 1, 1, 4, t_max), tmp_path)
-    assert running._local_workers(asked, {store: store.missing()}) == used
+
+    def report(missing, workers, log):
+        raise InterruptedError(workers)
+
+    monkeypatch.setattr(running, "Progress", report)
+    with pytest.raises(InterruptedError, match=f"^{used}$"):
+        running.run_campaign([store], asked)
 
 
 def test_more_samples_are_added_and_fewer_take_nothing_away(cli, tmp_path, unbroken):

@@ -9,6 +9,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 
 from ..inputs.bundle import BuildError
 from .flags import read_flags
@@ -16,10 +17,6 @@ from .flags import read_flags
 
 def _tell(text: str) -> None:
     print(f"dnlse: {text}", file=sys.stderr)
-
-
-def _show_warning(message: Warning | str, *place: object) -> None:
-    _tell(f"warning: {message}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -30,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would have it ignored
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            tell_once = cache(_tell)
+            warnings.showwarning = lambda message, *place: tell_once(f"warning: {message}")  # type: ignore[assignment]
             options = read_flags(sys.argv[1:] if arguments is None else arguments)
             from . import commands
 

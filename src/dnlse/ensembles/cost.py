@@ -13,7 +13,6 @@ from ..physics.lattice import Lattice, scales
 from .recipe import Ensemble
 from .trajectory import Job, work_to_the_end
 
-_TRIAL_SECONDS = 0.4
 _MAX_TRIAL_SITES = 400  # beyond this even the shortest trajectory would keep the user waiting
 
 
@@ -48,7 +47,7 @@ def _slowness(ensemble: Ensemble) -> float:
     if ensemble.lattice.n_sites > _MAX_TRIAL_SITES:
         trial = Ensemble(Lattice(_MAX_TRIAL_SITES), 1, 1, 1, trial.t_max, tangent=trial.tangent)
     work_to_the_end(Job.of(replace(trial, t_max=trial.step), 0))  # this loads the kernels
-    while nominal_seconds(trial) > _TRIAL_SECONDS and trial.t_max > trial.step:
+    while nominal_seconds(trial) > 0.4 and trial.t_max > trial.step:
         trial = replace(trial, t_max=trial.t_max / 2)
     start = time.thread_time()
     work_to_the_end(Job.of(trial, 0))
@@ -60,7 +59,7 @@ def seconds_per_sample(ensembles: Iterable[Ensemble]) -> dict[Ensemble, float]:
     groups = defaultdict(list)
     for ensemble in ensembles:
         groups[ensemble.lattice, ensemble.tangent].append(ensemble)
-    seconds = {}
+    seconds: dict[Ensemble, float] = {}
     for group in groups.values():
         slowness = _slowness(max(group, key=nominal_seconds))
         seconds |= {ensemble: slowness * nominal_seconds(ensemble) for ensemble in group}

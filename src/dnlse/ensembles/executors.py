@@ -22,11 +22,8 @@ _SILENCE_SECONDS = 5.0  # without a result, after which we look for a cluster's 
 def _on_worker(job: Job, method: str) -> Sample:
     if method != METHOD:
         raise ValueError(f"a worker runs dnlse {__version__}, whose method differs from this one's")
-    unknown = [name for name in job.observables if name not in OBSERVABLES]
-    if unknown:
-        raise ValueError(
-            f"a worker's dnlse cannot record {unknown[0]}: install the same code there"
-        )
+    if unknown := set(job.observables) - set(OBSERVABLES):
+        raise ValueError(f"a worker cannot record {min(unknown)}: install the same dnlse there")
     announcer.wanted = False
     return work(job)
 
@@ -111,9 +108,7 @@ class Cluster(Executor):
         try:
             import distributed
         except ImportError:
-            raise ValueError(
-                "a scheduler needs Dask: install dnlse with its [cluster] extra"
-            ) from None
+            raise ValueError("a scheduler needs Dask, from dnlse's [cluster] extra") from None
         try:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:

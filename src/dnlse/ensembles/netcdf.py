@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
-from ..dynamics.observables import OBSERVABLES, recorded_names
+from ..dynamics.observables import OBSERVABLES
 from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..dynamics.splitting import DRIFT_LIMIT
 from ..inputs import checks
@@ -62,12 +62,6 @@ def required_variables(tangent: bool) -> list[str]:
     """The variables that every sample has, whichever release computed it."""
     names = [*BREATHER_OBSERVABLES, *_ORBIT_VARIABLES]
     return [*_TANGENT_VARIABLES, *names] if tangent else names
-
-
-def bytes_per_sample(ensemble: Ensemble) -> int:
-    """The room that a sample takes in the file before compression, at four bytes a record."""
-    n_series = len(recorded_names(ensemble.tangent)) + ensemble.tangent
-    return 4 * n_series * len(ensemble.times) + 24 * ensemble.lattice.n_sites
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -1,6 +1,7 @@
 """What a run tells its user: the cost beforehand, and then a progress bar."""
 
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import TextIO
@@ -40,17 +41,15 @@ class Progress(ExitStack):
             for store, indices in missing.items()
             for index in indices
         }
-        n_samples = sum(store.ensemble.n_samples for store in missing)
-        print(
-            f"{len(self._done)} of {n_samples} trajectories to run.", end=" ", file=log, flush=True
-        )
+        count = f"{len(self._done)} of {sum(store.ensemble.n_samples for store in missing)}"
+        print(f"{count} trajectories to run. Estimated cost:", end=" ", file=log, flush=True)
         recipes = [store.ensemble for store, indices in missing.items() if indices]
         self._seconds = {recipe: cost.nominal_seconds(recipe) for recipe in recipes}
         if sum(self.seconds_left()) < 2:  # a trial would only add to the wait
-            self.say("Estimated cost: a few seconds." if recipes else "")
+            self.say("a few seconds." if recipes else "none.")
         else:
             self._seconds = cost.seconds_per_sample(recipes)
-            self.say(f"Estimated cost: {self._estimate(workers)}.")
+            self.say(f"{self._estimate(workers)}.")
 
     def seconds_left(self) -> list[float]:
         """The CPU time that each unfinished trajectory still needs."""
@@ -70,17 +69,15 @@ class Progress(ExitStack):
     def __enter__(self) -> "Progress":
         """Show the bar. Its clock runs on while no result arrives, which may be for minutes."""
         if self._log and self._done:
-            bar = tqdm(
+            self._bar = tqdm(
                 total=sum(self.seconds_left()),
                 file=self._log,
                 bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
                 mininterval=0.5 if self._log.isatty() else 30,
                 smoothing=0.02,  # results arrive in bursts, so the rate follows some fifty of them
             )
-            self._bar = self.enter_context(bar)
-            ended = threading.Event()
-            self.callback(ended.set)
-            threading.Thread(target=_redraw, args=(bar, ended), daemon=True).start()
+            self.enter_context(self._bar)
+            threading.Thread(target=_redraw, args=(self._bar,), daemon=True).start()
         return self
 
     def say(self, text: str) -> None:
@@ -101,6 +98,7 @@ class Progress(ExitStack):
         self._bar.update(min(gain, self._bar.total - self._bar.n))  # rounding must not overshoot
 
 
-def _redraw(bar: tqdm, ended: threading.Event) -> None:
-    while not ended.wait(bar.mininterval):
+def _redraw(bar: tqdm) -> None:
+    while not bar.disable:  # as it is once closed
+        time.sleep(bar.mininterval)
         bar.refresh()

@@ -20,7 +20,6 @@ METHOD = "manifold Metropolis-Hastings; S6 splitting; N float32 tangent vectors;
 ORBIT_METHOD = "manifold Metropolis-Hastings; S6 splitting; no tangent vectors; revision 1"
 
 MAX_SEED = 2**53  # a typed seed passes through a float, which holds whole numbers up to here
-_MAX_NUMBERS = 2 * 10**8  # samples × (records + 2N): an ensemble must fit in memory
 
 
 @lru_cache(maxsize=256)  # a plan has many ensembles, and few lengths and steps
@@ -76,7 +75,7 @@ class Ensemble:
         for name, value in checked.items():
             object.__setattr__(self, name, value)  # the dataclass is frozen
         n_numbers = self.n_samples * (len(self.times) + 2 * self.lattice.n_sites)
-        checks.count("n_samples × (records + 2N)", n_numbers, most=_MAX_NUMBERS)
+        checks.count("n_samples × (records + 2N)", n_numbers, most=2e8)  # it must fit in memory
         if self.initial is not None and self.n_samples > len(self.initial):
             raise ValueError(f"{self.n_samples} samples need more than {len(self.initial)} states")
 

@@ -3,7 +3,7 @@
 import os
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -85,14 +85,6 @@ class _Campaign:
                 stores[0].lock.release()
 
 
-def _local_workers(asked: int | None, missing: Mapping[Store, Sequence[int]]) -> int:
-    """As many as were asked for, or else one for each core, unless the run is tiny."""
-    seconds = sum(cost.nominal_seconds(store.ensemble) * len(missing[store]) for store in missing)
-    if asked is None and seconds < 0.5:  # a worker takes longer than that to start
-        return 1
-    return worker_count(asked)
-
-
 def run_campaign(
     stores: Sequence[Store],
     workers: int | None = None,
@@ -101,7 +93,10 @@ def run_campaign(
 ) -> list[xr.Dataset]:
     """Compute what the stores lack, in order, and return their ensembles."""
     missing = {store: store.missing() for store in stores}
-    workers = _local_workers(workers, missing)
+    seconds = sum(cost.nominal_seconds(store.ensemble) * len(missing[store]) for store in missing)
+    if workers is None and seconds < 0.5:  # a worker takes longer than that to start
+        workers = 1
+    workers = worker_count(workers)
     n_jobs = sum(len(indices) for indices in missing.values())
     executor: Executor = InProcess()
     if scheduler and n_jobs:

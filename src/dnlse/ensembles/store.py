@@ -19,7 +19,7 @@ from . import netcdf
 from .recipe import Ensemble
 from .trajectory import Sample, is_finished
 
-_LEASE_SECONDS = 120.0
+_LEASE_SECONDS = 120.0  # for which a dead run keeps its lock where there is no flock
 
 
 def _read(path: Path) -> Sample | None:

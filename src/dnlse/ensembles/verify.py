@@ -22,9 +22,6 @@ from .recipe import Ensemble
 from .store import Store
 from .trajectory import Job, work_to_the_end
 
-_MANIFOLD_TOLERANCE = 1e-10  # of e and a, well above the error of the sampler's projection
-_SUM_TOLERANCE = 1e-5  # of a sum of N exponents that are stored in single precision
-
 _REPLAY_TIME = 8.0  # over which chaos magnifies rounding by no more than about 1e5
 # The tangent vectors are in single precision. The orbit is in double, but is stored in single.
 _REPLAY_TOLERANCES = {"ks_entropy": 1e-4, "peak_density": 1e-6}
@@ -53,12 +50,12 @@ def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
     lattice = ensemble.lattice
     states = netcdf.initial_states(data)
     densities = np.column_stack([lattice.energy(states), lattice.norm(states)]) / lattice.n_sites
-    wanted = [ensemble.e, ensemble.a]
-    if not np.allclose(densities, wanted, rtol=_MANIFOLD_TOLERANCE, atol=_MANIFOLD_TOLERANCE):
+    tolerance = 1e-10  # well above the error of the sampler's projection
+    if not np.allclose(densities, [ensemble.e, ensemble.a], rtol=tolerance, atol=tolerance):
         yield "its initial states do not lie on the manifold of (e, a)"
     if ensemble.tangent:
         positive_sum = data["exponents"].values.clip(min=0).sum(axis=1)
-        if not np.allclose(positive_sum, data["ks_entropy"][:, -1], rtol=_SUM_TOLERANCE):
+        if not np.allclose(positive_sum, data["ks_entropy"][:, -1], rtol=1e-5):  # single precision
             yield "its exponents do not add up to its final S_KS"
 
 
@@ -92,12 +89,9 @@ def _fresh_ensemble(ensemble: Ensemble, t_max: float) -> xr.Dataset:
 
 def _compared_quantities(data: xr.Dataset, time: float) -> dict[str, Floats]:
     """One number a sample that tests the dynamics, and one that tests the sampler."""
-    if "ks_entropy" in data:
-        quantities = {"S_KS": data["ks_entropy"].sel(time=time).values}
-    else:
-        quantities = {"the peak": data["peak_density"].sel(time=time).values}
-    quantities["|ψ|⁴"] = (np.abs(netcdf.initial_states(data)) ** 4).mean(axis=1)
-    return quantities
+    name = "ks_entropy" if "ks_entropy" in data else "peak_density"
+    fourth_moment = (np.abs(netcdf.initial_states(data)) ** 4).mean(axis=1)
+    return {name: data[name].sel(time=time).values, "|ψ|⁴": fourth_moment}
 
 
 def _check_statistics(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:

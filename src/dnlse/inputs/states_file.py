@@ -1,7 +1,6 @@
 """Read a user's own states or coefficients. A file that could mean two things is refused."""
 
 import re
-import zipfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,13 +25,8 @@ _ROW = "|index"  # pandas leaves its index unnamed
 _COMMA_ADVICE = "write decimals with a point, or name the two columns"
 _ADVICE = "give two columns named real and imag, with one row for each site"
 
-# Phases fill most of a circle. Fewer rows than this could look like them by chance.
-_MIN_PHASE_RANGE = 4.0
-_MIN_PHASES = 6
-
 # The first bytes of a file.
-_NPY = b"\x93NUMPY"
-_ZIP = b"PK"  # .npz, but also .xlsx and .ods
+_ZIP = b"PK\x03\x04"  # .npz, but also .xlsx and .ods
 _MATLAB_5 = b"MATLAB 5.0"
 _OTHER_BINARY = (_ZIP, b"\xd0\xcf", b"MATLAB")  # workbooks new and old, and MATLAB's HDF5
 
@@ -72,10 +66,10 @@ def _is_index(column: np.ndarray) -> bool:
 
 def _may_be_polar(first: Floats, second: Floats) -> bool:
     """Whether two columns could be an amplitude and a phase, in (−π, π) or in (0, 2π)."""
-    if first.size < _MIN_PHASES or first.min() < 0:
+    if first.size < 6 or first.min() < 0:  # fewer rows could look like them by chance
         return False
     within_a_circle = -np.pi <= second.min() and second.max() <= 2 * np.pi
-    return bool(within_a_circle and np.ptp(second) > _MIN_PHASE_RANGE)
+    return bool(within_a_circle and np.ptp(second) > 4)  # phases fill most of it
 
 
 def _with_rows(table: Table, rows: slice | np.ndarray) -> Table:
@@ -253,20 +247,16 @@ def _one_array(stored: dict[str, np.ndarray]) -> np.ndarray:
     raise ValueError(f"it holds the arrays {', '.join(names) or '(none)'}: save only the one meant")
 
 
-def _is_npz(path: Path) -> bool:
-    with zipfile.ZipFile(path) as archive:
-        return all(name.endswith(".npy") for name in archive.namelist())
-
-
 def _content(path: Path) -> Table | _Array:
     """What a file holds, judged by its first bytes and not by its name."""
     with path.open("rb") as file:
         start = file.read(len(_MATLAB_5))
-    if start.startswith(_NPY):
+    if start.startswith(b"\x93NUMPY"):
         return _Array(np.load(path, mmap_mode="r"))
-    if start.startswith(_ZIP) and _is_npz(path):
+    if start.startswith(_ZIP):
         with np.load(path) as arrays:
-            return _Array(_one_array(dict(arrays)))
+            if all(name.endswith(".npy") for name in arrays.zip.namelist()):
+                return _Array(_one_array(dict(arrays)))
     if start == _MATLAB_5:
         from scipy.io import loadmat
 

@@ -25,8 +25,6 @@ _IMAGINARY_UNIT = re.compile(r"(im|i|j)(\)?)$", re.I)
 _FOREIGN_EXPONENT = re.compile(r"(?<=[\d.])[df](?=[+-]?\d)")
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")  # 1,234 may be a thousand times 1.234
 
-_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
-
 _COMMENT = re.compile(r"#|^\s*%")
 _FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's #DIV/0!, #REF! and the like
 # What stands in the place of a number: a mark for a gap, or full-width digits.
@@ -241,7 +239,7 @@ def read_table(text: str, first_line: int = 1) -> Table:
     first_row_counts_up = n_rows > 1 and _counts_up(grid[0].tolist())
     names = [] if is_from_octave else _column_names(layout, columns, width)
     lines_look_like_decimals = layout.delimiter == "," and all(
-        _DECIMAL_COMMA.fullmatch(",".join(row)) for row in layout.rows.values()
+        re.fullmatch(r"-?\d+,\d+", ",".join(row)) for row in layout.rows.values()
     )
     return Table(
         values=numbers[:, columns].astype(np.complex128),

@@ -16,7 +16,6 @@ from . import checks
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _CODE_FENCE = re.compile(r"^```\w* *$", re.M)  # copied along from a page in Markdown
-_MAX_WHOLE = 2**53 - 1  # a float holds every whole number so far, and rounds no larger one to it
 
 
 def read_text(path: Path) -> str:
@@ -81,8 +80,8 @@ def number(name: str, value: Any) -> float:
 
 
 def whole(name: str, value: Any) -> int:
-    """A whole number, not negative."""
-    return checks.count(name, number(name, value), least=0, most=_MAX_WHOLE)
+    """A whole number, not negative, and small enough to have passed through a float unrounded."""
+    return checks.count(name, number(name, value), least=0, most=2**53 - 1)
 
 
 def split_list(name: str, typed: str) -> list[str]:
