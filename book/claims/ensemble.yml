@@ -17,7 +17,7 @@ main:
     says: Below $e = <E_ALGEBRAIC>$, $D$ follows the printed law $\exp(c_0 e + b_0)\,t^{Ce - B}$
     printed: a ratio of 1
     measure: that law over our $D$, at the end of its range in $e$ and $t$
-    figure: fig-paper-4-top
+    figure: fig-printed-law
     rule: ensemble.Curve
   e_star:
     says: The exponent of the decay extrapolates to zero at $e^* = <E_STAR>$
@@ -49,27 +49,27 @@ supporting:
     says: $c_0 = <c0>$
     printed: $<c0>$
     measure: $c_0$, fitted over all our energies up to <E_ALGEBRAIC>
-    figure: fig-readings
+    figure: fig-paper-4-top
     rule: ensemble.Constant
     given: {value: <c0>, rounding: <ROUNDING>}
   b0:
     says: $b_0 = <b0>$
     printed: <b0>
     measure: $b_0$, fitted over all our energies up to <E_ALGEBRAIC>
-    figure: fig-readings
+    figure: fig-paper-4-top
     rule: ensemble.Constant
     given: {value: <b0>, rounding: <ROUNDING>}
   C:
     says: $C = <C>$
     printed: <C>
     measure: $C$, fitted over all our energies up to <E_ALGEBRAIC>
-    figure: fig-readings
+    figure: fig-paper-4-top
     rule: ensemble.Constant
     given: {value: <C>, rounding: <ROUNDING>}
   B:
     says: $B = <B>$
     printed: <B>
     measure: $B$, fitted over all our energies up to <E_ALGEBRAIC>
-    figure: fig-readings
+    figure: fig-paper-4-top
     rule: ensemble.Constant
     given: {value: <B>, rounding: <ROUNDING>}

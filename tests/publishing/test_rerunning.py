@@ -15,6 +15,7 @@ import pytest
 
 from dnlse.cli import main
 from dnlse.inputs import bundle
+from dnlse.publishing.outputs import prose
 
 pytestmark = pytest.mark.book
 
@@ -46,12 +47,11 @@ def as_flags(values):
     return words
 
 
-def claimed_values(path):
-    """Our number in each row of the scorecard that an executed notebook has judged."""
+def measurements(path):
+    """The sentences of an executed notebook that state a number with its error."""
     cells = nbformat.read(path, as_version=4).cells
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    notes = [output.get("metadata", {}).get("dnlse", {}) for output in outputs]
-    return {note["row"]["id"]: note["row"]["value"] for note in notes if "row" in note}
+    return [text for text in map(prose, outputs) if "±" in text]
 
 
 def archive_files():
@@ -74,7 +74,7 @@ def first_build(tmp_path_factory, values):
 def download(first_build):
     """The notebook behind the page's download button."""
     path = first_build / "html" / "_sources" / "ensemble.ipynb"
-    assert any(claimed_values(path).values())
+    assert measurements(path)
     return path
 
 
@@ -121,7 +121,7 @@ def papermill(download, activated, tmp_path):
 def test_plain_papermill_gives_the_same_numbers(papermill, download, values, tmp_path):
     result = papermill(values | {"energies": "[2, 3, 4.5, 8]", "t_max": 200})
     assert result.returncode == 0, result.stderr
-    assert claimed_values(tmp_path / "mine.ipynb") == claimed_values(download)
+    assert measurements(tmp_path / "mine.ipynb") == measurements(download)
 
 
 def test_plain_papermill_stops_at_a_misspelt_name(papermill, values):
@@ -173,4 +173,4 @@ def test_jupyterlab_gives_the_same_numbers(browser, download, activated, tmp_pat
         for command in ("notebook:run-all-cells", "docmanager:save"):
             page.evaluate("async name => { await jupyterapp.commands.execute(name) }", command)
         page.close()
-    assert claimed_values(mine) == claimed_values(download)
+    assert measurements(mine) == measurements(download)
