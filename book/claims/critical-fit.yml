@@ -32,13 +32,13 @@ supporting:
     says: From $e = <E_ALGEBRAIC>$ to $<E_STAR>$ the decay time $\tau_\mathrm{exp}$ is about <TAU_EXP>
     printed: <TAU_EXP>
     measure: its geometric mean over the long runs there
-    figure: fig-corner
+    figure: fig-predictive
     rule: critical_fit.DecayTime
     given: {value: <TAU_EXP>, rounding: 5000}
   tau_exp_flat:
     says: That time does not grow with $e$
     printed: no significant growth
     measure: the change of $\ln\tau_\mathrm{exp}$ across that window
-    figure: fig-corner
+    figure: fig-predictive
     rule: general.Number
     given: {value: 0, error: 0.7}  # a factor of 2
