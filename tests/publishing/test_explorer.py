@@ -7,7 +7,6 @@ import pytest
 
 from dnlse import open_ensemble
 from dnlse.inputs import bundle
-from dnlse.studies.onset import find_onset
 
 pytestmark = [pytest.mark.book, pytest.mark.pages, pytest.mark.xdist_group("book")]
 
@@ -17,7 +16,7 @@ def loaded(open_page, built):
     """The page on a phone in the dark theme, once Plotly has drawn it. It is slow to load."""
     phone = {"width": 375, "color_scheme": "dark", "has_touch": True}
     with open_page(built / "html/explorer.html", **phone) as (page, faults):
-        page.locator(".movable .plot-container").nth(2).wait_for(state="attached")
+        page.locator(".movable .plot-container").nth(1).wait_for(state="attached")
         yield page, faults
 
 
@@ -77,8 +76,8 @@ def test_the_animation_plays_and_conserves_the_norm(explorer):
     assert max(localised) > max(delocalised)
 
 
-@pytest.mark.parametrize("figure", ["bundle", "onset"])
-def test_the_slider_and_the_menu_each_change_the_figure(explorer, figure):
+def test_the_slider_and_the_menu_each_change_the_figure(explorer):
+    figure = "bundle"
     slider = explorer.locator(f"#{figure} input")
     slider.press("Home")
     before = sentence(explorer, figure), drawing(explorer, figure)
@@ -101,24 +100,24 @@ def test_the_axes_follow_the_theme_and_print_gets_the_still_pictures(explorer):
     def shown(selector):
         return explorer.locator(selector).filter(visible=True).count()
 
-    assert (shown(".movable"), shown("figure.still img")) == (3, 0)
+    assert (shown(".movable"), shown("figure.still img")) == (2, 0)
     explorer.emulate_media(media="print")
-    assert (shown(".movable"), shown("figure.still img")) == (0, 3)
+    assert (shown(".movable"), shown("figure.still img")) == (0, 2)
 
 
 def test_after_back_the_menu_and_the_figure_agree(open_page, built):
     with open_page(built / "html/explorer.html") as (page, _):
-        menu = page.locator("#onset select")
-        shown = {menu.input_value(): plotted(page, "onset", 0)}
+        menu = page.locator("#bundle select")
+        shown = {menu.input_value(): plotted(page, "bundle", 3)}
         menu.select_option(index=0)
-        shown[menu.input_value()] = plotted(page, "onset", 0)
+        shown[menu.input_value()] = plotted(page, "bundle", 3)
         first, second = shown.values()
         assert first != second
 
         page.goto((built / "html/citing.html").as_uri())
         page.go_back()
-        page.locator("#onset .plot-container").wait_for(state="attached")
-        assert plotted(page, "onset", 0) == shown[menu.input_value()]
+        page.locator("#bundle .plot-container").wait_for(state="attached")
+        assert plotted(page, "bundle", 3) == shown[menu.input_value()]
 
 
 def test_at_the_papers_parameters_it_shows_the_archive(explorer, papers_book):
@@ -129,9 +128,11 @@ def test_at_the_papers_parameters_it_shows_the_archive(explorer, papers_book):
     spread = shown.ks_entropy.std("sample", ddof=1)
     assert plotted(explorer, "bundle", 3)[-1] == pytest.approx(float(spread[-1]), rel=1e-4)
 
-    slide_to(explorer, "onset", "After t = 11200")
-    onset = find_onset(runs, t_max=11200).energy
-    assert sentence(explorer, "onset") == f"After t = 11200, the onset is at e = {onset}."
+    # This run is longer, but the slider changes nothing but the energy.
+    slide_to(explorer, "bundle", "e = 3:")
+    assert sentence(explorer, "bundle").startswith("e = 3: after t = 11200,")
+    explorer.locator("#bundle select").select_option(label="100 sites, longer runs")
+    assert sentence(explorer, "bundle").startswith("e = 3: after t = 100000,")
 
 
 def test_they_add_under_8_megabytes_and_only_to_their_own_page(built):
