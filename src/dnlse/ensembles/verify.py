@@ -29,7 +29,6 @@ _REPLAY_TOLERANCES = {"ks_entropy": 1e-4, "peak_density": 1e-6}
 # The comparison with fresh ensembles, sized to take seconds.
 _FRESH_FILES = 3
 _FRESH_SAMPLES = 48
-_FRESH_TIME = 100.0
 _MIN_SAMPLES = 20  # of a file. With fewer, the tests raise false alarms far more often
 _FALSE_ALARM = 1e-5  # the chance of it, for each statistical test
 
@@ -96,7 +95,7 @@ def _compared_quantities(data: xr.Dataset, time: float) -> dict[str, Floats]:
 
 def _check_statistics(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
     """Whether a fresh ensemble has the same means (Welch's test) and spreads (Brown–Forsythe)."""
-    time = float(data["time"].sel(time=_FRESH_TIME, method="nearest"))
+    time = float(data["time"].sel(time=100, method="nearest"))
     fresh = _compared_quantities(_fresh_ensemble(ensemble, time), time)
     for label, stored in _compared_quantities(data, time).items():
         p_values = {
