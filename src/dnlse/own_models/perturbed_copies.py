@@ -215,7 +215,7 @@ def follow(
         n_intervals += 1
         growth += strongest
         for stretch in stretches:
-            n_lost += stretch < max(RESOLUTION, error)
+            n_lost += int(stretch < max(RESOLUTION, error))
         steps_to_stretch_by_e = max(length / strongest, 1.0)
         # Beyond 64 steps, Gram–Schmidt is a negligible part of the cost.
         interval = int(min(steps_to_stretch_by_e, 2.0 * interval, 64))

@@ -288,7 +288,7 @@ class _Copier:
             namespace[name] = self.copy(value, names)
         for cell, old_cell in zip(cells, old_cells, strict=True):
             cell.cell_contents = self.copy(old_cell.cell_contents, names)
-        if is_jitted(function) and not function._can_compile:  # its decorator fixed the signatures
+        if not getattr(function, "_can_compile", True):  # its decorator fixed the signatures
             for signature in function.nopython_signatures:
                 compiled.compile(signature)
             compiled.disable_compile()
