@@ -103,9 +103,9 @@ def test_the_prior_is_uniform_on_the_fractions_of_the_three_terms():
 def test_the_covariance_of_ln_d_is_that_of_repeats():
     draws = SyntheticEnsemble(3000).draw(TIMES[::9], 150 * 6000, seed=0)
     repeats = draws.reshape(6000, 150, -1)
-    estimated = np.mean([log_spread_covariance(each) for each in repeats[:100]], axis=0)
+    estimated = np.mean([log_spread_covariance(each) for each in repeats[:400]], axis=0)
     observed = np.cov(np.log(repeats.std(axis=1)).T)
-    assert estimated == pytest.approx(observed, abs=4e-4)
+    assert estimated == pytest.approx(observed, abs=6e-4)  # its floor adds 2e-4
     assert estimated[0, 1] > 2e-3
 
 

@@ -58,7 +58,8 @@ def relaxation_time(times, values):
 
 
 def fit_scaling(times, values):
-    law = dnlse.fit_scaling(times, {1: values, 2: 2 * values, 3: 4 * values})
+    growth = 2 * (times / float(times[-1])) ** 0.1  # with none, C could be exactly zero
+    law = dnlse.fit_scaling(times, {e: values * growth**e for e in (1, 2, 3)})
     return [Result(law.constants["B"]), Result(law.c[-1])]
 
 

@@ -68,14 +68,16 @@ def test_the_proposal_density_is_that_of_scipy(n_dimensions, freedom):
     assert ratio == pytest.approx(ratio[0])
 
 
-@pytest.mark.statistical
-def test_each_hamiltonian_block_has_its_own_random_numbers(monkeypatch):
+def test_each_hamiltonian_block_has_its_own_random_numbers():
     """If blocks of one step shared them, each chain would settle on a point or a short cycle."""
-    monkeypatch.setattr(hamiltonian_sampler, "_BLOCK", 1)
-    monkeypatch.setattr(hamiltonian_sampler, "_WARM_UP", 60)
-    monkeypatch.setattr(Convergence, "of", lambda *_: Convergence(2, 0, 0))
-    chains, _ = run_hmc(standard_gaussian(), np.random.default_rng(0), 200)
-    assert chains.std(axis=1) == pytest.approx(np.ones((4, 2)), abs=0.3)
+    posterior = standard_gaussian()
+    system = hamiltonian_sampler._hamiltonian_system(posterior)
+    integrator = hamiltonian_sampler._BundledLeapfrog(system, posterior)
+    integrator.step_size = 0.5
+    rng = np.random.default_rng(0)
+    _, first, _ = hamiltonian_sampler._sample_block(integrator, [np.ones(2)], 0, 5, rng)
+    _, second, _ = hamiltonian_sampler._sample_block(integrator, [np.ones(2)], 0, 5, rng)
+    assert not np.allclose(first, second)
 
 
 def test_the_bundled_leapfrog_follows_a_harmonic_oscillator():
