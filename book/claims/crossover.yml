@@ -19,15 +19,6 @@ main:
     figure: fig-longest
     rule: crossover.Remembers
 
-supporting:
-  mechanism:
-    says: The lasting spread of the KS entropy comes from breathers
-    printed: argued, with no number
-    measure: the fraction of its variance that their height and number explain, at the highest energy
-    figure: fig-mechanism
-    rule: general.Above
-    given: {level: 0.5}
-
 ours:
   plateau_falls:
     says: The fitted plateau falls when the same orbits are followed ten times longer

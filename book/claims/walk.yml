@@ -1,4 +1,13 @@
 # This chapter's rows of the scorecard. src/dnlse/scorecard/claims.py explains the fields.
+supporting:
+  mechanism:
+    says: The lasting spread of the KS entropy comes from breathers
+    printed: argued, with no number
+    measure: the fraction of its variance that their height and number explain, at the highest energy
+    figure: fig-mechanism
+    rule: general.Above
+    given: {level: 0.5}
+
 ours:
   mobility:
     says: The mobility of the tallest breather falls exponentially with its height
@@ -11,6 +20,11 @@ ours:
     measure: the root mean square factor between theory and measurement, over the resolved times
     figure: fig-times
     rule: findings.Measurement
+  position_times:
+    says: It gives the times in which the breather forgets its place to this factor
+    measure: the root mean square factor between theory and measurement, on 36 to 400 sites
+    figure: fig-times
+    rule: findings.Measurement
   walk_forecast:
     says: From the first tenth of a run, the walk forecasts the final $D$ to this many per cent
     measure: the root mean square of $\ln(\text{forecast} / \text{measured } D)$, in per cent
@@ -19,12 +33,12 @@ ours:
   blind_spot:
     says: The KS entropy is blind to the tallest breather at one energy
     measure: the energy at which its response to the height changes sign
-    figure: fig-blind-spot
+    figure: fig-mechanism
     rule: findings.Measurement
   observable:
     says: Where the KS entropy already forgets, the breather's height still remembers
     measure: the final slope of the height's spread minus that of $D$, in the ensemble next to the blind spot
-    figure: fig-blind-spot
+    figure: fig-mechanism
     rule: findings.Effect
     given: {side: above}
   walk_long_spread:
@@ -46,4 +60,14 @@ ours:
     says: The walk predicts the final slope of $\ln D$ on that ring
     measure: the registered prediction
     figure: fig-forecast
+    rule: findings.Prediction
+  position_small:
+    says: The walk predicts the position time on 36 sites at $e = 3.75$
+    measure: the registered prediction
+    figure: fig-times
+    rule: findings.Prediction
+  position_large:
+    says: The walk predicts the position time on 300 sites at $e = 2.25$
+    measure: the registered prediction
+    figure: fig-times
     rule: findings.Prediction
