@@ -61,6 +61,7 @@ def chapter_settings(chapter: str) -> dict[str, Any]:
     - ``needs_exponents``: it uses the whole spectrum.
     - ``needs_archive``: its findings rest on the archive's runs, so that any change of a parameter
       makes it another run than the paper's.
+    - ``fits_archive``: it needs no ensembles of its own if the archive has the same g·a/h.
     - ``limits``: those of its own parameters that must be positive, each with its largest value.
     - ``quick``: the values of its own parameters in the profile "quick".
     - ``seconds``: about how long it runs. The slowest chapters are started first.

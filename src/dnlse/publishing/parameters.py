@@ -1,6 +1,8 @@
 """A chapter's parameters: read from what the user typed, checked, and turned into ensembles."""
 
+import filecmp
 import hashlib
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -155,8 +157,8 @@ class Parameters:
 
     def _repeats_the_paper(self, name: str, value: Any) -> bool:
         """Whether a change leaves the paper's experiment as it is, with other or more data."""
-        if self._settings.get("needs_archive"):
-            return False
+        if self._settings.get("needs_archive"):  # the profile "full" makes the same archive anew
+            return name == "archive" and filecmp.cmp(Path(value) / PLAN, bundle.DATA / PLAN, False)
         if name in ("n_samples", "t_max"):
             papers_value = paper.N_SAMPLES if name == "n_samples" else paper.T_MAX
             return bool(value >= (self._defaults[name] or papers_value))
@@ -228,9 +230,17 @@ class Parameters:
             return sizes
         return []
 
+    def _archive_suffices(self) -> bool:
+        """Whether this is the archive's system, and the reader asks for no data of their own."""
+        own_design = self._changed().keys() & {"n_samples", "t_max", "use_archive", "archive"}
+        same_system = math.isclose(self.g * self.a * paper.H, paper.G * paper.A * abs(self.h))
+        return same_system and not own_design
+
     def unarchived(self) -> list[Ensemble]:
         """The ensembles of uniform rings that the chapter will ask for, and the archive lacks."""
         if "runs" not in self.values or self.results:  # it uses none, or the reader's
+            return []
+        if self._settings.get("fits_archive") and self._archive_suffices():
             return []
         sizes = sorted({self.n_sites, *self.values.get("sizes", [])})
         wanted = [recipe for n in sizes for recipe in self.recipes(self._ring(n))]
