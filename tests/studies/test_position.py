@@ -98,7 +98,7 @@ def test_the_breather_forgets_its_place_on_a_whole_ring_and_not_on_one_that_is_c
 
 def test_it_says_what_it_needs(rng):
     run = ensemble(replaced(rng, 8))
-    with pytest.raises(ValueError, match="must be an xarray Dataset, not list"):
+    with pytest.raises(ValueError, match="takes an ensemble, and not a list"):
         position_time([run])
     with pytest.raises(ValueError, match="the site of the tallest peak"):
         position_time(run.rename(peak_site="ks_entropy"))

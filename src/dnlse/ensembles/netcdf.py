@@ -20,7 +20,7 @@ from ..dynamics.observables import OBSERVABLES
 from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..dynamics.splitting import DRIFT_LIMIT
 from ..inputs import checks
-from ..physics.lattice import Lattice, States, coefficients, is_uniform_ring
+from ..physics.lattice import Lattice, States, coefficients, digest, is_uniform_ring
 from .recipe import ORBIT_METHOD, Ensemble
 from .trajectory import Sample
 
@@ -176,7 +176,10 @@ def lattice_of(data: xr.Dataset) -> Lattice:
     """The lattice of an ensemble."""
     potential = data.get("potential", 0)
     boundary = data.attrs.get("boundary", "periodic")
-    return Lattice(data.n_sites, data.h, data.g, potential, boundary)
+    lattice = Lattice(data.n_sites, data.h, data.g, potential, boundary)
+    if "lattice" in data.attrs and data.attrs["lattice"] != digest(lattice):
+        raise ValueError("the ensemble's coefficients are not those of the lattice that made it")
+    return lattice
 
 
 def initial_states(data: xr.Dataset) -> States:

@@ -27,6 +27,7 @@ from ..inference.records import even_records
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from ..physics.lattice import Lattice, is_uniform_ring
+from .arguments import checked_ensemble, checked_ensembles
 from .position import recorded_sites, ring_distance
 
 __all__ = ["mobility_points"]
@@ -102,8 +103,9 @@ def mobility_points(ensemble: xr.Dataset, seed: Seed = 0) -> list[MobilityPoint]
         ensemble: of a uniform ring, with or without tangent vectors.
         seed: of the bootstrap.
     """
+    ring = uniform_ring_of(ensemble)
     a = float(ensemble.a)
-    reservoir = Reservoir.of_ring(uniform_ring_of(ensemble), float(ensemble.e), a)
+    reservoir = Reservoir.of_ring(ring, float(ensemble.e), a)
     interval, heights = even_records(ensemble.time.values, slow_heights(ensemble))
 
     points = []
@@ -131,9 +133,7 @@ def slow_heights(ensemble: xr.Dataset) -> Floats:
 
 def uniform_ring_of(ensemble: xr.Dataset) -> Lattice:
     """The lattice of an ensemble, which must be the paper's model."""
-    if not isinstance(ensemble, xr.Dataset):
-        raise ValueError(f"an ensemble must be an xarray Dataset, not {type(ensemble).__name__}")
-    lattice = lattice_of(ensemble)
+    lattice = lattice_of(checked_ensemble(ensemble, "peak_density"))
     if not is_uniform_ring(lattice):
         raise ValueError("the walk is a theory of uniform rings, and this lattice is not one")
     return lattice
@@ -170,8 +170,7 @@ def mobility_at(height: ArrayLike, reservoir: Reservoir, constants: Floats) -> F
 
 def fit_mobility(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> MobilityLaw:
     """Fit the law to ln M of all the ensembles, by weighted least squares."""
-    runs = list(ensembles)
-    require(len(runs), 1, "ensemble")
+    runs = checked_ensembles(ensembles)
     models = {(ring.h, ring.g) for ring in map(uniform_ring_of, runs)}
     densities = {float(run.a) for run in runs}
     if len(models) > 1 or len(densities) > 1:
@@ -202,7 +201,7 @@ def _hop_ratio(runs: list[xr.Dataset], constants: Floats) -> float:
     """
     ratios = []
     for run in runs:
-        if float(run.time[-1]) * abs(run.h) < 10 * HOP_LAGS[1]:
+        if "peak_site" not in run or float(run.time[-1]) * abs(run.h) < 10 * HOP_LAGS[1]:
             continue
         interval, sites = recorded_sites(run)
         lags = [max(round(lag / (abs(run.h) * interval)), 1) for lag in HOP_LAGS]

@@ -24,10 +24,11 @@ from ..inference.estimates import Estimate, TooFewData, require
 from ..inference.records import even_records
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
+from .arguments import checked_ensemble
 
 __all__: list[str] = []  # `position_time` is public as `dnlse.position_time`
 
-# An orbit counts as pinned if its tallest peak stays within this fraction of the ring from one site.
+# An orbit counts as pinned if its tallest peak stays this near one site, in parts of the ring.
 PINNED_RANGE = 0.1
 # It must do so for half the time in each of so many parts of the run, so a flicker does not count.
 N_PARTS = 10
@@ -55,9 +56,7 @@ def ring_distance(x: Floats, y: ArrayLike, n_sites: int) -> Floats:
 
 def recorded_sites(ensemble: xr.Dataset) -> tuple[float, Floats]:
     """The interval of the even records, and the tallest peak's site in shape (samples, records)."""
-    if not isinstance(ensemble, xr.Dataset):
-        raise ValueError(f"an ensemble must be an xarray Dataset, not {type(ensemble).__name__}")
-    if "peak_site" not in ensemble:
+    if "peak_site" not in checked_ensemble(ensemble, "n_sites"):
         raise TooFewData("it needs the site of the tallest peak, which these data do not hold")
     sites = ensemble.peak_site.transpose("sample", "time").values
     return even_records(ensemble.time.values, checks.array("peak_site", sites))

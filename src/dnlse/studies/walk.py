@@ -26,6 +26,7 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from ..physics.lattice import Lattice, is_uniform_ring
 from ..sampling.microcanonical import sample_microcanonical
+from .arguments import checked_ensemble
 from .mobility import (
     MobilityLaw,
     MobilityPoint,
@@ -238,9 +239,7 @@ class Walk:
 
     def _spread_replicas(self, short: xr.Dataset, times: Floats) -> Floats:
         """The forecast of D, in shape (1 + N_REPLICAS, times)."""
-        lattice = uniform_ring_of(short)
-        if "ks_entropy" not in short:
-            raise ValueError("a forecast needs KS entropies, and this run has no tangent vectors")
+        lattice = uniform_ring_of(checked_ensemble(short, "ks_entropy"))
         ring = self._ring(lattice, float(short.e), float(short.a))
         duration, explained, rest = _split_variance(short, np.random.default_rng(self._seed))
 
