@@ -44,13 +44,3 @@ ours:
     figure: fig-longest
     rule: findings.Effect
     given: {side: above}
-  predicted_size:
-    says: An earlier law of ours predicts the onset on 400 sites (a miss, until we changed its estimator on the same data)
-    measure: the registered prediction
-    figure: fig-onset
-    rule: findings.Prediction
-  predicted_time:
-    says: That earlier law predicts the final slope of $\ln D$ at $e = 3.5$ and $t = 10^6$
-    measure: the registered prediction
-    figure: fig-onset
-    rule: findings.Prediction
