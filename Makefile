@@ -12,7 +12,7 @@ CELLS := build/cells
 # The install compiles no bytecode, so each module must keep it from its first import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book test reproduce replicate snapshot benchmark install install-test
+.PHONY: book test sweep reproduce replicate snapshot benchmark install install-test
 .NOTPARALLEL:
 
 book: install
@@ -26,7 +26,12 @@ test: install-test
 	rm -rf $(CELLS) && mkdir -p $(CELLS) && cp $$(grep -l '^jupytext:' book/*.md) $(CELLS)
 	$(BIN)/jupytext -q --to ipynb $(CELLS)/*.md && $(BIN)/ruff check $(CELLS)/*.ipynb
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not sweep"
+
+# Run every chapter with other parameters than the paper's.
+sweep: export OPENBLAS_NUM_THREADS = 1
+sweep: install-test
+	$(BIN)/pytest tests/publishing/test_sweep.py
 
 # Check the archive, build the book from it, and compare its numbers with the snapshot.
 # The PDF is made and checked too, if there is a browser to print it.

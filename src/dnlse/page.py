@@ -47,7 +47,7 @@ def _one_line(text: str) -> str:
 def say(text: str, when: object = True, lead: bool = False) -> None:
     """Write a paragraph of Markdown. It steps aside unless ``when`` holds.
 
-    The opening page of the book repeats a ``lead``.
+    A ``lead`` is also listed among the findings of ``results.json``.
     """
     text = textwrap.dedent(text).strip()
     if not when:

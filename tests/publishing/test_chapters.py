@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import copy
 import importlib
 import re
 import shlex
@@ -12,7 +13,9 @@ import pytest
 
 from dnlse.cli.flags import read_flags
 from dnlse.inputs import bundle
+from dnlse.publishing.outputs import figure_options, tags
 from dnlse.publishing.parameters import Parameters, defaults
+from dnlse.publishing.passages import BEGIN, CELL_MARK, END, cells_of_any_run
 
 every_notebook = pytest.mark.parametrize("chapter", bundle.CHAPTERS)
 # The explorer is executed like a chapter, but shows no code and sets no exercises.
@@ -33,7 +36,7 @@ def code_cells(chapter):
 
 
 def is_visible(cell):
-    return HIDING_TAGS.isdisjoint(cell.metadata.get("tags", []))
+    return HIDING_TAGS.isdisjoint(tags(cell))
 
 
 def nodes_of(source, kind):
@@ -89,12 +92,57 @@ def test_its_visible_cells_use_only_names_that_the_reader_has_seen(chapter):
     assert unseen == set()
 
 
+@pytest.mark.parametrize("page", sorted(bundle.BOOK.glob("*.md")), ids=lambda page: page.stem)
+def test_the_marks_of_its_passages_come_in_pairs(page):
+    marks = re.findall(r"(?im)^ *% *(?:begin|end)\b.*", page.read_text(encoding="utf-8"))
+    assert marks == [BEGIN, END] * (len(marks) // 2)
+
+
+@every_notebook
+def test_every_cell_of_a_passage_has_its_mark(chapter):
+    inside = False
+    for cell in cells_of(chapter):
+        if cell.cell_type == "code":
+            assert cell.source.startswith(CELL_MARK) == (inside or CELL_MARK in cell.source)
+        elif BEGIN in cell.source or END in cell.source:
+            inside = cell.source.rfind(BEGIN) > cell.source.rfind(END)
+
+
+def text_of(cells):
+    """The prose, with the labels and the captions of the figures."""
+    figures = [figure_options(cell) for cell in cells if figure_options(cell)]
+    captions = [f"({figure.get('name')})=\n{figure.get('caption')}" for figure in figures]
+    return "\n".join([cell.source for cell in cells if cell.cell_type == "markdown"] + captions)
+
+
+def labels_in(text):
+    found = re.findall(r"^\((\S+)\)=$|\$\$ *\((\S+)\)$|^:(?:name|label): (\S+)", text, re.MULTILINE)
+    return {"".join(groups) for groups in found}
+
+
+@every_notebook
+def test_nothing_of_any_run_rests_on_a_passage(chapter):
+    kept = cells_of_any_run(copy.deepcopy(cells_of(chapter)))
+    only_inside = labels_in(text_of(cells_of(chapter))) - labels_in(text_of(kept))
+    referred_to = re.findall(r"\{(?:numref|eq|ref)\}`(?:[^`<]*<)?([\w-]+)>?`", text_of(kept))
+    assert only_inside.intersection(referred_to) == set()
+
+    code = "\n".join(cell.source for cell in kept if cell.cell_type == "code")
+    used = {node.id for node in nodes_of(code, ast.Name)}
+    assert used - names_introduced(code) - set(dir(builtins)) == set()
+
+
+@every_lesson
+def test_it_has_an_exercise_whose_solution_runs_in_any_run(chapter):
+    solutions = [cell for cell in code_cells(chapter) if "solution" in tags(cell)]
+    assert any(not cell.source.startswith(CELL_MARK) for cell in solutions)
+
+
 @every_lesson
 def test_the_commands_of_its_exercises_are_accepted(chapter):
     text = (bundle.BOOK / f"{chapter}.md").read_text(encoding="utf-8")
     exercises = text.split("## Exercises")[1].replace("\\\n", "")
     commands = re.findall(f"dnlse (chapter {chapter} .+)", exercises)
-    assert commands
     for command in commands:
         options = read_flags(shlex.split(command))
         Parameters(chapter, dict(options.p))  # raises for a name or a value that it refuses

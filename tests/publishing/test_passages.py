@@ -9,7 +9,8 @@ def test_a_page_loses_its_passages_and_says_so_once_under_its_title():
     label, title, note, *rest = filter(None, passages.text_of_any_run(text).splitlines())
     assert [label, title, *rest] == ["(label)=", "# Title", "first", "second"]
     assert "parameters of your own" in note
-    assert passages.text_of_any_run("# Title\n") == "# Title\n"
+    manual = f"# Title\nWrite `{BEGIN}`.\n"
+    assert passages.text_of_any_run(manual) == manual
 
 
 def test_a_passage_may_span_cells_and_a_marked_cell_may_stand_alone():

@@ -37,7 +37,7 @@ def _outside_passages(text: str, inside: bool) -> tuple[str, bool]:
 
 def text_of_any_run(text: str) -> str:
     """A page of prose without its passages. If it had any, a note under its title says so."""
-    if BEGIN not in text:
+    if BEGIN not in text.splitlines():
         return text
     kept, _ = _outside_passages(text, inside=False)
     return re.sub(r"^# .*", rf"\g<0>\n\n{_LEFT_OUT}\n", kept + "\n", count=1, flags=re.MULTILINE)

@@ -72,13 +72,13 @@ class ResultsDirective(SphinxDirective):
         return [holder] if holder.children else []
 
     def _myst(self, view: str, name: str = "") -> str:
-        if known(view, ("cell", "figure", "picture", *VIEWS), "view") in VIEWS:
+        if known(view, ("cell", "figure", *VIEWS), "view") in VIEWS:
             return VIEWS[view](scorecard.collect(executed_notebooks(self.env)))
         cells = executed_cells(self.env)
         if view == "figure":
             chosen = [cell for cell in cells if figure_options(cell).get("name") == name]
         else:
-            chosen = [cell for cell in cells if (name or "opening") in tags(cell)]
+            chosen = [cell for cell in cells if name in tags(cell)]
         if not chosen and self.config.dnlse_is_whole:
             raise ValueError(f"no chapter has a {view} named {name!r}")
         return "\n\n".join(

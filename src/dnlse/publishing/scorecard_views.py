@@ -80,11 +80,6 @@ def cards(results: Results, kind: str) -> str:
     return "\n\n".join([tally or "None is judged in this run.", *map(_card, rows)])
 
 
-def summary(results: Results) -> str:
-    """The chapters' leading conclusions."""
-    return "\n\n".join(results["findings"])
-
-
 def rounding(_: Results) -> str:
     """What the paper's rounded constants allow its critical energy B/C to be."""
     B = paper.CONSTANTS["B"]
@@ -98,7 +93,6 @@ def rounding(_: Results) -> str:
 
 
 VIEWS: dict[str, Callable[[Results], str]] = {
-    "summary": summary,
     "overview": overview,
     "main": partial(cards, kind="main"),
     "supporting": partial(cards, kind="supporting"),
