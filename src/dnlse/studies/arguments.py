@@ -10,6 +10,8 @@ from .. import paper
 from ..inference.estimates import require
 from ..inputs import checks
 
+__all__: list[str] = []  # it serves the other studies
+
 _SOURCES = "as open_archive, open_ensemble, read_results and run_ensemble return"
 
 
