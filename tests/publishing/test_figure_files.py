@@ -38,6 +38,7 @@ def test_the_numbers_stand_under_the_labels_of_their_axes(draw, last_row):
     upper, lower = canvas.subplots(2, sharex=True)
     upper.set(title="cold", ylabel=r"$S_\mathrm{KS}$")
     lower.set(xlabel="$t$")
+    upper.secondary_xaxis("top")
     draw(upper)
     *_, row = csv.DictReader(table(canvas).splitlines())
     assert row == {"panel": "1 cold", "series": "series 1"} | last_row

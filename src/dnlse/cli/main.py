@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             tell_once = cache(_tell)
-            warnings.showwarning = lambda message, *place: tell_once(f"warning: {message}")  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *place: tell_once(f"warning: {message}")
             options = read_flags(sys.argv[1:] if arguments is None else arguments)
             from . import commands
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection, QuadMesh
 from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.figure import Figure
@@ -56,7 +57,7 @@ def _with_errors(container: ErrorbarContainer) -> Columns:
         return columns
     columns |= _points(markers.get_xydata())
     for axis in (0, 1):
-        value, low, high = (columns.get((axis, words)) for words in ("", " low", " high"))
+        value, low, high = (columns.get((axis, words), ()) for words in ("", " low", " high"))
         if np.shape(low) == np.shape(value) and np.allclose(
             high - value, value - low, rtol=1e-4, atol=0, equal_nan=True
         ):
@@ -81,7 +82,7 @@ def _columns(artist: Any) -> Columns:
         return _strokes(artist)
     if isinstance(artist, PolyCollection) and artist.get_paths():
         # An outline of fill_between: a first point, one edge, a turn, the other edge, and the end.
-        edges = [np.array_split(path.vertices[1:-1], 2) for path in artist.get_paths()]
+        edges = [np.array_split(np.array(path.vertices)[1:-1], 2) for path in artist.get_paths()]
         starts = np.concatenate([there[:-1] for there, _ in edges])
         return _ranges(starts, np.concatenate([back[::-1] for _, back in edges]))
     if isinstance(artist, Line2D):
@@ -132,7 +133,8 @@ def _rows(axes: Any, panel: str) -> Iterator[dict[str, str]]:
 def table(canvas: Figure) -> str:
     """The plotted numbers as CSV. It is empty if the figure holds only pictures of fields."""
     rows: list[dict[str, str]] = []
-    panels = [each for axes in canvas.axes for each in (axes, *axes.child_axes)]
+    nested = [each for axes in canvas.axes for each in (axes, *axes.child_axes)]
+    panels = [each for each in nested if isinstance(each, Axes)]  # insets, but no secondary axis
     for number, axes in enumerate(panels, start=1):
         rows += _rows(axes, f"{number} {without_tex(axes.get_title())}".strip())
     if not rows:

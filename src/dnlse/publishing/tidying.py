@@ -38,7 +38,7 @@ def _take_stderr(cells: list[Cell]) -> str:
 
 def _drop_repeated_refusals(cells: list[Cell]) -> None:
     """Each section says once that its data are too few, however many of its cells that stops."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if cell["cell_type"] == "markdown" and "\n## " in "\n" + "".join(cell["source"]):
             shown.clear()
