@@ -57,13 +57,15 @@ def _with_errors(container: ErrorbarContainer) -> Columns:
         return columns
     columns |= _points(markers.get_xydata())
     for axis in (0, 1):
-        value, low, high = (columns.get((axis, words), ()) for words in ("", " low", " high"))
-        if np.shape(low) == np.shape(value) and np.allclose(
-            high - value, value - low, rtol=1e-4, atol=0, equal_nan=True
-        ):
-            columns[axis, " error"] = (
-                columns.pop((axis, " high")) - columns.pop((axis, " low"))
-            ) / 2
+        value = columns[axis, ""]
+        low = columns.get((axis, " low"))
+        high = columns.get((axis, " high"))
+        if low is None or high is None or len(low) != len(value):
+            continue
+        is_symmetric = np.allclose(high - value, value - low, rtol=1e-4, atol=0, equal_nan=True)
+        if is_symmetric:
+            del columns[axis, " low"], columns[axis, " high"]
+            columns[axis, " error"] = (high - low) / 2
     return columns
 
 
