@@ -7,7 +7,7 @@ main:
     figure: fig-predictive
     rule: general.Law
   d_inf:
-    says: A plateau appears between $e = <E_ERGODIC>$ and $<E_BROKEN>$
+    says: A plateau appears at about $e = <E_ERGODIC>$ to $<E_BROKEN>$
     printed: <E_ERGODIC> to <E_BROKEN>
     measure: the onset $e_\mathrm{on}$, with all runs cut at one length
     figure: fig-plateau

@@ -16,17 +16,17 @@ ours:
     rule: findings.Effect
     given: {side: above}
   walk_times:
-    says: The breather's random walk gives the relaxation times to this factor
+    says: The breather's random walk approximates the relaxation times
     measure: the root mean square factor between theory and measurement, over the resolved times
     figure: fig-times
     rule: findings.Measurement
   position_times:
-    says: It gives the times in which the breather forgets its place to this factor
+    says: The walk approximates the times in which the breather forgets its place
     measure: the root mean square factor between theory and measurement, on 36 to 400 sites
     figure: fig-times
     rule: findings.Measurement
   walk_forecast:
-    says: From the first tenth of a run, the walk forecasts the final $D$ to this many per cent
+    says: From the first tenth of a run, the walk forecasts the final $D$
     measure: the root mean square of $\ln(\text{forecast} / \text{measured } D)$, in per cent
     figure: fig-forecast
     rule: findings.Measurement
