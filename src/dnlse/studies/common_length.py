@@ -11,6 +11,8 @@ from ..inputs import checks
 from ..inputs.checks import Floats
 from .arguments import checked_ensembles
 
+__all__: list[str] = []  # it serves the other studies
+
 Runs = dict[float, xr.Dataset]  # by ascending energy
 
 
