@@ -81,9 +81,9 @@ def test_the_slope_of_a_known_spread(tau):
     times = np.geomspace(10, 1e4, 31)
     last_decade = times[20:]
     exact, _ = np.polyfit(np.log(last_decade), np.log(truth.spread(last_decade)), 1)
-    slope = decay_slope(times, truth.draw(times, 2000, 0))
-    assert abs(slope.sigmas_from(exact)) < 4
-    assert slope.error < 0.015
+    slopes = [decay_slope(times, truth.draw(times, 2000, seed)) for seed in range(7)]
+    assert abs(np.median([slope.sigmas_from(exact) for slope in slopes])) < 2.5
+    assert max(slope.error for slope in slopes) < 0.015
 
 
 def test_errors_of_a_mean_and_of_a_difference():

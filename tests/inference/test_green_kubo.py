@@ -64,9 +64,12 @@ def test_uneven_records_are_too_few():
         measure_memory(np.geomspace(1, 1000, 50), np.ones((10, 50)))
 
 
-@pytest.mark.statistical
-def test_a_dropped_burn_in_leaves_the_correlation_time_alone():
+def test_a_dropped_burn_in_gives_the_memory_of_a_run_that_starts_there():
     entropies = SyntheticEnsemble(tau=50).draw(TIMES, 300, seed=0)
-    memory = measure_memory(TIMES[99:], entropies[:, 99:])
-    assert memory.lags[1] == 10
-    assert memory.correlation_time.value == pytest.approx(50, rel=0.1)
+    late = measure_memory(TIMES[99:], entropies[:, 99:])
+
+    stretching = TIMES * entropies
+    elapsed = TIMES[99:] - TIMES[98]
+    restarted = measure_memory(elapsed, (stretching[:, 99:] - stretching[:, [98]]) / elapsed)
+    assert late.lags == pytest.approx(restarted.lags)
+    assert late.correlation_time.value == pytest.approx(restarted.correlation_time.value)

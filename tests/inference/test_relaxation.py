@@ -99,8 +99,8 @@ def test_a_time_beyond_the_run_is_only_bounded():
 @pytest.mark.statistical
 def test_a_frozen_tenth_of_the_variance_is_noticed():
     offsets = np.resize([1, -1], (24, 1))  # drawn at random, they would often hold far less
-    found = repeated(lambda rng: 3 * process(100, rng) + offsets, 20)
-    assert sum(time.resolved for time in found) <= 1
+    found = repeated(lambda rng: 3 * process(100, rng) + offsets, 100)
+    assert np.mean([time.resolved for time in found]) <= 0.05  # about one in 200 is missed
     with pytest.warns(AccuracyWarning, match="only known to be over .* frozen"):
         relaxation_time(TIMES, process(10) + 0.11 * offsets)
 

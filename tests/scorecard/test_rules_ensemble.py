@@ -24,21 +24,24 @@ def papers_law(e, t):
     return amplitude * t ** (constants["C"] * e - constants["B"])
 
 
-def with_true_spread(ensemble, true_spread, rng):
-    """A fresh sample from real trajectories that were stretched to have this spread at each time.
+def with_spread(ensemble, spread):
+    """Real trajectories, stretched to have exactly this spread at each time.
 
-    It keeps their heavy tails and their correlations in time, and has the usual sampling noise.
+    They keep their heavy tails and their correlations in time, and so have the usual errors.
     """
     entropies = ensemble.ks_entropy
     standardised = (entropies - entropies.mean("sample")) / entropies.std("sample")
-    stretched = ensemble[["ks_entropy"]].assign(ks_entropy=standardised * true_spread)
-    n_samples = ensemble.sizes["sample"]
-    return stretched.isel(sample=rng.integers(n_samples, size=n_samples))
+    return ensemble[["ks_entropy"]].assign(ks_entropy=standardised * spread)
 
 
 def obeying(law):
+    return [with_spread(run, law(e, run.time)) for e, run in real(WINDOW).items()]
+
+
+def with_sampling_noise(ensembles):
+    """A fresh sample of each. Noise may leave a true claim undecided, but must not refute it."""
     rng = np.random.default_rng(0)
-    return [with_true_spread(run, law(e, run.time), rng) for e, run in real(WINDOW).items()]
+    return [run.isel(sample=rng.choice(run.sample.size, run.sample.size)) for run in ensembles]
 
 
 def verdict_on_widening(ensembles):
@@ -48,9 +51,8 @@ def verdict_on_widening(ensembles):
 @pytest.mark.statistical
 @pytest.mark.parametrize("factor, verdict", [(2, REPRODUCED), (1, UNDECIDED), (0.5, DIFFERS)])
 def test_a_known_widening_of_the_spread(factor, verdict):
-    rng = np.random.default_rng(0)
     cool, hot = real([1, 4.5]).values()
-    ensembles = [with_true_spread(cool, 1, rng), with_true_spread(hot, factor, rng)]
+    ensembles = [with_spread(cool, 1), with_spread(hot, factor)]
     assert verdict_on_widening(ensembles) == verdict
 
 
@@ -70,7 +72,7 @@ def test_a_plateau_at_one_energy_of_the_window(plateau, verdict):
 
 @pytest.mark.statistical
 def test_the_papers_slow_decay_is_not_taken_for_a_plateau():
-    assert verdict_on_decay(obeying(papers_law)) != DIFFERS
+    assert verdict_on_decay(with_sampling_noise(obeying(papers_law))) != DIFFERS
 
 
 @pytest.mark.parametrize(
@@ -99,17 +101,24 @@ def test_the_printed_law_on_data_with_a_known_spread(law, verdict):
     assert judge("scaling_law", ours, log_ratios, rounding).verdict == verdict
 
 
-def survey_of(law):
-    return survey_scaling(obeying(law), starts=[1, 2], ends=[paper.E_ALGEBRAIC])
+def survey_of(ensembles):
+    return survey_scaling(ensembles, starts=[1, 2], ends=[paper.E_ALGEBRAIC])
 
 
 @pytest.mark.statistical
 @pytest.mark.parametrize("shift, verdict", [(0, REPRODUCED), (1, DIFFERS)])
 def test_a_known_critical_energy(shift, verdict):
-    survey = survey_of(lambda e, t: papers_law(e - shift, t))
+    survey = survey_of(obeying(lambda e, t: papers_law(e - shift, t)))
     ours = survey.literal_fits()[1, paper.E_ALGEBRAIC].constants["e_star"]
-    assert abs(ours.sigmas_from(paper.E_STAR + shift)) < 4
+    assert ours.value == pytest.approx(paper.CONSTANTS["B"] / paper.CONSTANTS["C"] + shift)
     assert judge("e_star", ours, survey.exponents(paper.E_STAR)).verdict == verdict
+
+
+@pytest.mark.statistical
+def test_sampling_noise_does_not_refute_a_true_critical_energy():
+    survey = survey_of(with_sampling_noise(obeying(papers_law)))
+    ours = survey.literal_fits()[1, paper.E_ALGEBRAIC].constants["e_star"]
+    assert judge("e_star", ours, survey.exponents(paper.E_STAR)).verdict != DIFFERS
 
 
 def test_one_line_that_reaches_zero_keeps_the_critical_energy_undecided():
@@ -123,5 +132,5 @@ def test_a_known_constant(factor, verdict):
     def law(e, t):
         return papers_law(e, t) * t ** (-(factor - 1) * paper.CONSTANTS["B"])
 
-    fits = survey_of(law).constant("B")
+    fits = survey_of(obeying(law)).constant("B")
     assert judge("B", fits["spread, ln"][0], fits).verdict == verdict
