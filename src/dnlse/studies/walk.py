@@ -125,6 +125,7 @@ class Walk:
     Each method refuses a lattice that is no uniform ring, and another g·a/h than that of the fit.
     It warns if the ring's tallest peak lies outside the heights that were measured. Each error
     includes the model's own, which is taken from the scatter of the points about the law.
+    The times have been tested on 36 to 400 sites, and the chapter *walk* shows how well they hold.
     """
 
     _law: MobilityLaw
