@@ -78,4 +78,5 @@ ensembles:
   - {tangent: false, folder: position, seed: 3, n_sites: 400, n_samples: 24, t_max: 3e5, energies: [2.25]}
 
   # Does the breather go everywhere, well above the paper's e*? Each run is over ten position times long.
+  - {tangent: false, folder: position, seed: 3, n_sites: 100, n_samples: 16, t_max: 8e6, energies: [3.25], dt: 1/24}
   - {tangent: false, folder: position, seed: 3, n_sites: 100, n_samples: 16, t_max: 2e7, energies: [3.5], dt: 1/26}
