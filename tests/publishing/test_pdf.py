@@ -56,6 +56,15 @@ def site(tmp_path):
     return folder
 
 
+def test_a_folded_figure_is_printed_without_its_code(tmp_path):
+    (tmp_path / "page.html").write_text(
+        '<article class="bd-article"><div class="cell"><details class="hide">'
+        '<summary>Show</summary><div class="cell_input">plotting</div>'
+        '<div class="cell_output"><figure>picture</figure></div></details></div></article>'
+    )
+    assert pdf._article(tmp_path, "page", ["page"]).get_text() == "picture"
+
+
 def test_links_lead_into_the_joined_document_or_become_text(site):
     first, second = (str(pdf._article(site, x, ["first", "second"])) for x in ("first", "second"))
     assert '<a href="#second--top">printed</a> not printed' in first

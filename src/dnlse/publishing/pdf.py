@@ -42,7 +42,8 @@ _PATIENCE = 900  # seconds. Printing takes well under a minute, so after this th
 
 # What has no use on paper, as CSS selectors.
 _SCREEN_ONLY = (
-    ".cell:has(figure) details.hide",  # the folded code of a plot
+    ".cell:has(figure) details.hide:not(:has(figure))",  # the folded code of a plot
+    "details.hide:has(figure) > .cell_input",  # the same, where the plot is folded too
     "details.hide > summary",  # the words "show code". Other folded code is printed.
     ".headerlink",
     ".figure-files",
