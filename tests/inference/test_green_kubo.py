@@ -71,5 +71,6 @@ def test_a_dropped_burn_in_gives_the_memory_of_a_run_that_starts_there():
     stretching = TIMES * entropies
     elapsed = TIMES[99:] - TIMES[98]
     restarted = measure_memory(elapsed, (stretching[:, 99:] - stretching[:, [98]]) / elapsed)
+    assert late.lags[1] == 10
     assert late.lags == pytest.approx(restarted.lags)
     assert late.correlation_time.value == pytest.approx(restarted.correlation_time.value)
