@@ -125,6 +125,15 @@ def new_process(source, cache_root, monkeypatch):
     return find_kernel
 
 
+def test_a_copy_of_the_source_elsewhere_compiles_nothing(new_process, source, tmp_path):
+    new_process()(4.0)
+    copy = tmp_path / source.name
+    copy.write_bytes(source.read_bytes())
+    inverse = load(copy).our_inverse
+    assert inverse(4.0) == 0.25
+    assert inverse.stats.cache_hits.total() == 1
+
+
 @pytest.mark.parametrize(
     "files, damage",
     [("*.nbi", lambda _: b""), ("*.nbc", lambda code: code[:100]), ("*.nbc", zero_the_middle)],

@@ -36,8 +36,9 @@ def _folder_name(package: Path) -> str:
     digest.update(numba.__version__.encode())
     # Virtual machines give one name to processors with different instruction sets.
     digest.update(",".join(numba_private.target_features()).encode())
-    for source in sorted([*package.glob("compiled/*.py"), *package.glob("*/kernels/*.py")]):
-        digest.update(source.read_bytes())
+    for pattern in ("compiled/*.py", "*/kernels/*.py", "inference/gradient.py"):
+        for source in sorted(package.glob(pattern)):
+            digest.update(source.read_bytes())
     return f"{numba_private.target_name()}-{digest.hexdigest()[:16]}"
 
 

@@ -46,8 +46,22 @@ def is_switched_off() -> bool:
     return bool(_config.DISABLE_JIT)
 
 
+# The locator that obeys NUMBA_CACHE_DIR. Its name differs between releases of numba.
+_InGivenFolder: Any = caching.CacheImpl._locator_classes[0]
+
+
+class _ForAnyInstall(_InGivenFolder):
+    """Leaves the path of the source out of the cache, so that equal copies share their code."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 class _Zipped(caching.CompileResultCacheImpl):
     """Stores machine code through zlib, for the sake of its checksum."""
+
+    _locator_classes: Any = (_ForAnyInstall,)
 
     def reduce(self, cres: Any) -> Any:
         return zlib.compress(serialize.dumps(super().reduce(cres)))
