@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from dnlse.inputs import bundle
-from dnlse.publishing.parameters import defaults
+from dnlse.publishing.parameters import Parameters, defaults
 
 RELEASED = yaml.safe_load(Path(__file__).with_name("released.yml").read_text(encoding="utf-8"))
 
@@ -83,7 +83,12 @@ def test_the_targets_of_make():
 
 @pytest.mark.parametrize("chapter", RELEASED["chapters"])
 def test_the_parameters_of_the_chapters(chapter):
-    assert RELEASED["chapters"][chapter].items() <= defaults(chapter).items()
+    """A released notebook passes them all, and must be taken for the default run."""
+    released = RELEASED["chapters"][chapter]
+    assert set(released) <= set(defaults(chapter))
+    run = Parameters(chapter, released)
+    assert run.values == Parameters(chapter, {}).values
+    assert run.differences() == []
 
 
 def test_the_rows_and_fields_of_the_results():

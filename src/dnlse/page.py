@@ -75,6 +75,7 @@ def figure(columns: int = 1, rows: int = 1, height: float = 3.3, **options: Any)
     picture = io.BytesIO()
     with style.panels(columns, rows, height, **options) as (canvas, axes):
         yield axes if axes.size > 1 else axes[0]
+        style.thin_crowded_labels(canvas)
         canvas.savefig(picture, format="png")
         files = figure_files.packed_files(canvas)
     display(Image(picture.getvalue()), metadata={"dnlse": {"files": files}})

@@ -58,6 +58,8 @@ def test_an_estimate_shows_the_digits_that_its_error_supports():
     assert str(Estimate(-0.0001, 0.05)) == "0.00 ± 0.05"
     assert str(Estimate(71234, 4321)) == "71000 ± 4000"
     assert str(Estimate(712345, 43210)) == "(7.1 ± 0.4)·10⁵"
+    assert str(Estimate(-2.53e-6, 4e-7)) == "(−2.5 ± 0.4)·10⁻⁶"
+    assert str(Estimate(0, 4e-7)) == "(0 ± 4)·10⁻⁷"
 
 
 def test_bad_input_names_its_cause():

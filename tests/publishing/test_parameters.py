@@ -80,7 +80,23 @@ def test_an_invalid_value_is_refused_by_name(chapter, given, cause):
         without_archive(chapter, given)
 
 
-@pytest.mark.parametrize("h, g, length", [(0.5, 1, 22400), (-2, 4, 5600), (0, 4, 5600)])
+@pytest.mark.parametrize(
+    "h, g, length", [(0.5, 1, 22400), (-2, 4, 5600), (1, 4, 11200), (0, 4, 5600), (1e-9, 4, 5600)]
+)
 def test_the_default_length_follows_the_units(h, g, length):
     recipes = without_archive("ensemble", {"h": h, "g": g}).recipes()
     assert {recipe.t_max for recipe in recipes} == {length}
+
+
+@pytest.mark.parametrize("chapter", bundle.CHAPTERS)
+def test_no_default_is_tied_to_the_papers_units(chapter):
+    usual = without_archive(chapter, {})
+    faster = without_archive(chapter, {"h": 8, "g": 32, "a": 0.5})
+    for name, factor in {"t_max": 1 / 8, "t_cut": 1 / 8, "delta": 8}.items():
+        if usual.values.get(name):
+            assert faster.values[name] == factor * usual.values[name]
+    assert faster.energies() == pytest.approx([4 * e for e in usual.energies()])
+
+
+def test_a_value_that_is_given_is_not_converted():
+    assert without_archive("ensemble", {"h": 8, "g": 16, "delta": 0.2}).values["delta"] == 0.2

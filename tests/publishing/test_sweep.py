@@ -42,7 +42,15 @@ CASES = {
         "use_archive": False,
         "energies": [0, 1],
     },
-    "units, hot": {"h": -0.5, "g": 0.25, "a": 4, "energies": [6, 8]},
+    "units, hot": {
+        "h": -1e-3,
+        "g": 0.5,
+        "a": 4e-3,
+        "disorder": 1e-3,
+        "energies": [1.2e-5, 1.4e-5, 1.6e-5],
+        "t_max": 4e5,
+        "t_cut": 2e5,
+    },
     "small counts, no hopping": {"n_samples": 1, "t_max": 1, "h": 0},
     "large count, one energy": {"n_samples": 251, "t_max": 20, "energies": [2.5], "sizes": [3]},
 }
@@ -96,9 +104,14 @@ def shown_by(shell, chapter, values):
                 assert (captured.outputs, captured.stdout) == ([], "")
             if "parameters" in tags(cell):
                 shell.user_ns.update(values)
+            shown.append(captured.stdout)
             shown += [x.data.get("text/markdown", "") for x in captured.outputs]
             shown += ["(a picture)" for x in captured.outputs if "image/png" in x.data]
     return shown
+
+
+def refusals(shown):
+    return [text for text in shown if "Too few data" in text]
 
 
 def check(shell, chapter, values):
@@ -116,6 +129,9 @@ def test_a_chapter_runs_cleanly_and_says_what_differs(shell, folders, chapter, c
     shown = check(shell, chapter, chapter_values(chapter, "quick", folders | SMALL | CASES[case]))
     if case == "archived size":
         assert "(a picture)" in shown
+    if (chapter, case) == ("ensemble", "units, hot"):  # here each energy has its own record times
+        assert refusals(shown) == []
+    assert [text for text in shown if re.search(r"D∞ < 0\.0+\b", text)] == []
 
 
 @pytest.mark.parametrize("chapter, given", ONCE_WRONG)
@@ -124,6 +140,8 @@ def test_it_takes_no_control_of_the_papers_ring_for_its_own(shell, folders, chap
         shell, chapter, chapter_values(chapter, "paper", given | {"runs": folders["runs"]})
     )
     assert [text for text in shown if "half the step" in text] == []
+    if "n_samples" not in given:
+        assert refusals(shown) == []
 
 
 @pytest.mark.parametrize("chapter", ["ensemble", "critical-fit", "crossover"])

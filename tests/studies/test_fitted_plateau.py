@@ -31,6 +31,12 @@ def test_the_mass_at_zero_counts_the_draws_below_the_limit():
     assert replace(plateaus, near_zero=10).mass_at_zero == {1: 1, 2: 1}
 
 
+@pytest.mark.parametrize("h, unit", [(0.5, 0.5), (1e-9, 2), (0, 2)])
+def test_what_counts_as_zero_follows_the_hopping_unless_there_is_hardly_any(h, unit):
+    ensemble = archived(energies=[1])[1].assign_attrs(h=h, g=4)
+    assert fit_plateaus([ensemble]).near_zero == pytest.approx(0.05 * unit)
+
+
 def test_one_chain_that_has_not_converged_spoils_them_all():
     plateaus = plateaus_like({1: "-", 2: "+"})
     plateaus.fits[2].converged = False

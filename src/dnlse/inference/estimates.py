@@ -112,9 +112,10 @@ class Estimate:
             return f"{self.value:.4g}".replace("-", "−")
         # An error that starts with 1 or 2 keeps two figures, and any other keeps one.
         decimals = -math.floor(math.log10(self.error / 3))
-        too_many_zeros = decimals < -2 and abs(self.value) >= 1e5
+        size = max(abs(self.value), self.error)
+        too_many_zeros = size < 1e-4 or (decimals < -2 and abs(self.value) >= 1e5)
         if too_many_zeros:
-            power = math.floor(math.log10(abs(self.value)))
+            power = math.floor(math.log10(size))
             return f"({scaled(self, 10.0**-power)})·{power_of_ten(power)}"
         text = f"{_rounded(self.value, decimals)} ± {_rounded(self.error, decimals)}"
         return text.replace("-", "−")

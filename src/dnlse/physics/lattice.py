@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import paper
 from ..inputs import checks
 from ..inputs.checks import Floats
 
@@ -226,3 +227,13 @@ def energy_unit(lattice: Lattice, a: float) -> float:
     if potential_range:
         return potential_range * a
     return a
+
+
+def pace(h: float, g: float, a: float) -> float:
+    """How much faster than the paper's a lattice moves. Rates scale with it, and times inversely.
+
+    The hopping sets the pace. Where there is hardly any, the nonlinearity does.
+    """
+    by_hopping = abs(h) / paper.H
+    by_nonlinearity = abs(g) * a / (paper.G * paper.A)
+    return by_hopping if by_nonlinearity <= 10 * by_hopping else by_nonlinearity

@@ -58,6 +58,7 @@ def chapter_settings(chapter: str) -> dict[str, Any]:
     """What a chapter tells the library, under ``dnlse`` in its front matter. All are optional.
 
     - ``energies``: its default ones, for h = 1, g = 2 and a = 1.
+    - ``times`` and ``rates``: what None stands for in these parameters, for h = 1, g = 2 and a = 1.
     - ``needs_exponents``: it uses the whole spectrum.
     - ``needs_archive``: its findings rest on the archive's runs, so that any change of a parameter
       makes it another run than the paper's.

@@ -59,13 +59,21 @@ def _typeset_prose(text: str) -> str:
     return _UNBREAKABLE_GAP.sub("\N{NO-BREAK SPACE}", text)
 
 
+def _typeset_mathematics(text: str) -> str:
+    """TeX would show 2e-06 as a difference."""
+    if not text.startswith("$"):
+        return text
+    return re.sub(r"(?<=\d)e([+-]\d\d)\b", lambda found: rf"\cdot10^{{{int(found[1])}}}", text)
+
+
 def typeset(text: str) -> str:
-    """Outside mathematics and code: true minus signs, 10⁶ for 1e+06, and no break before ± or %.
+    """Outside code: true minus signs, 10⁶ for 1e+06, and no break before ± or %.
 
     MyST would take a line that begins with % for a comment.
     """
     parts = _MATHEMATICS_OR_CODE.split(text)  # prose at the even places, and the rest between
     parts[::2] = map(_typeset_prose, parts[::2])
+    parts[1::2] = map(_typeset_mathematics, parts[1::2])
     return "".join(parts)
 
 

@@ -20,7 +20,7 @@ from ..inputs import bundle, checks
 from ..inputs import typed_values as typed
 from ..inputs.spelling import known
 from ..physics.extremes import reachable
-from ..physics.lattice import Lattice
+from ..physics.lattice import Lattice, pace
 from ..physics.thermodynamics import corresponding_energy
 from .declared import chapter_settings, declared_parameters
 
@@ -51,6 +51,7 @@ _READER_OF_NAME: dict[str, Reader] = {
     "n_samples": typed.whole,
     "t_max": typed.number,
     "t_cut": typed.number,
+    "delta": typed.number,
     "sizes": _sizes,
     "archive": _path,
     "runs": _path,
@@ -86,12 +87,17 @@ class Parameters:
         self.chapter = chapter
         self._defaults = defaults(chapter)
         self._settings = chapter_settings(chapter)
-        self._given = read_values(chapter, given)
+        self._given = {name: x for name, x in read_values(chapter, given).items() if x is not None}
         self.values = self._defaults | self._given
         self.n_sites: int = self.values["n_sites"]
         self.h: float = self.values["h"]
         self.g: float = self.values["g"]
         self.a: float = self.values["a"]
+        self.lattice = Lattice(self.n_sites, self.h, checks.positive("g", self.g))
+        self._pace = pace(self.h, self.g, checks.positive("a", self.a))
+
+        self._defaults |= self._defaults_in_own_units()
+        self.values = self._defaults | self._given
         self.n_samples: int | None = self.values["n_samples"]
         self.t_max: float | None = self.values["t_max"]
         self.seed: int = self.values["seed"]
@@ -99,13 +105,18 @@ class Parameters:
         # The exponents are stored only at the end of a run, so a longer run cannot be cut for them.
         self._needs_exponents: bool = self._settings.get("needs_exponents", False)
 
-        self.lattice = Lattice(self.n_sites, self.h, checks.positive("g", self.g))
         self._check_ranges()
         #: The reader's own ensembles by energy, if the parameter ``results`` names a file of them.
         self.results = self._read_results() if self.values.get("results") else {}
         if "sizes" in self.values and self.values["sizes"] is None:
             self.values["sizes"] = self._archived_sizes()
         self.unarchived()  # so that a bad ensemble is refused here, before any is computed
+
+    def _defaults_in_own_units(self) -> dict[str, float]:
+        """What None stands for, in those parameters that are times or rates."""
+        times = {name: x / self._pace for name, x in self._settings.get("times", {}).items()}
+        rates = {name: x * self._pace for name, x in self._settings.get("rates", {}).items()}
+        return times | rates
 
     def _check_ranges(self) -> None:
         checks.count("n_sites", self.n_sites, 2, _MAX_SITES)
@@ -213,8 +224,7 @@ class Parameters:
         """An ensemble for each energy. What is left open follows the archive, or else the paper."""
         lattice = lattice or self.lattice
         archived = self._archived_recipes(lattice)
-        # Time runs in units of 1/|h|. Without hopping, the nonlinearity sets it.
-        papers_length = paper.T_MAX / (abs(self.h) or self.g * self.a / 2)
+        papers_length = paper.T_MAX / self._pace
         recipes = []
         for e in energies or self.energies(lattice):
             model = archived.get(e)

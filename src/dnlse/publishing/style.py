@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib.style
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 # The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
@@ -37,3 +38,11 @@ def panels(columns: int, rows: int, height: float, **options: Any) -> Iterator[t
         canvas = Figure(figsize=(width, height), layout="constrained")
         axes = canvas.subplots(rows, columns, squeeze=False, **options)
         yield canvas, axes.ravel()
+
+
+def thin_crowded_labels(canvas: Figure) -> None:
+    """On a logarithmic axis of one or two decades, the labels of the minor ticks would overlap."""
+    for axes in canvas.axes:
+        left, right = axes.get_xlim()
+        if axes.get_xscale() == "log" and 10 < right / left < 100:
+            axes.xaxis.set_minor_locator(LogLocator(subs=[3]))

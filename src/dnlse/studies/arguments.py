@@ -9,6 +9,7 @@ import xarray as xr
 from .. import paper
 from ..inference.estimates import require
 from ..inputs import checks
+from ..physics.lattice import pace
 
 __all__: list[str] = []  # it serves the other studies
 
@@ -47,5 +48,8 @@ def units_of(ensemble: xr.Dataset) -> tuple[float, float]:
 
     Lattices with the same g·a/h are one system: S_KS, D and 1/t go as |h|, and e as |h|·a.
     """
-    rate = float(np.abs(getattr(ensemble, "h", paper.H)).max()) / paper.H or 1.0
-    return rate, rate * ensemble.attrs.get("a", paper.A) / paper.A
+    h = float(np.abs(getattr(ensemble, "h", paper.H)).max())
+    g = float(np.abs(getattr(ensemble, "g", 0)).max())
+    a = ensemble.attrs.get("a", paper.A)
+    rate = pace(h, g, a) or 1.0
+    return rate, rate * a / paper.A
