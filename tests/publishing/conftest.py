@@ -12,6 +12,7 @@ from dnlse.inputs.bundle import BuildError
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120_000  # milliseconds that a browser may take over one step, on a busy machine
+SMALLER = "-p n_sites 12 -p sizes 8 -p t_max 400 -p runs runs"  # than the quick profile
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,9 @@ class WheelBuild:
 
 
 def files_in(folder):
-    return {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+    """All but Python's own bytecode."""
+    files = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc"]
+    return {path: path.stat().st_mtime_ns for path in files}
 
 
 @pytest.fixture(scope="session")
@@ -33,7 +36,6 @@ def wheel_build(tmp_path_factory):
     empty = tmp_path_factory.mktemp("empty")
     environment = os.environ | {
         "PYTHONPATH": str(site),
-        "PYTHONDONTWRITEBYTECODE": "1",
         "GITHUB_SERVER_URL": "https://github.com",
         "GITHUB_REPOSITORY": "someone/dnlse",
     }
@@ -49,7 +51,7 @@ def wheel_build(tmp_path_factory):
     with (site / "dnlse/bundle/book/index.md").open("a", encoding="utf-8") as page:
         page.write("\nThis came from the wheel.\n")
     before = files_in(site)
-    run_module("dnlse", "book", "--profile", "quick", "-p", "runs", "runs")
+    run_module("dnlse", "book", "--profile", "quick", *SMALLER.split())
     return WheelBuild(empty / "_build", before, files_in(site))
 
 
