@@ -38,7 +38,7 @@ CASES = {
     "archived size": {"n_sites": 12},
     "smallest size, seed, cold": {
         "n_sites": 2,
-        "seed": 3,
+        "seed": 2**40,
         "use_archive": False,
         "energies": [0, 1],
     },
@@ -52,6 +52,7 @@ CASES = {
         "t_cut": 2e5,
     },
     "small counts, no hopping": {"n_samples": 1, "t_max": 1, "h": 0},
+    "one step, almost linear": {"n_samples": 8, "t_max": 1e-3, "a": 1e-8},
     "large count, one energy": {"n_samples": 251, "t_max": 20, "energies": [2.5], "sizes": [3]},
 }
 # These once failed. All but the last need the real archive, with its controls and long runs.
