@@ -12,7 +12,8 @@ from dnlse.inputs.bundle import BuildError
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120_000  # milliseconds that a browser may take over one step, on a busy machine
-SMALLER = "-p n_sites 12 -p sizes 8 -p t_max 400 -p runs runs"  # than the quick profile
+# Less than the quick profile. With the same energies, all chapters share their ensembles.
+SMALLER = "-p n_sites 12 -p sizes 8 -p energies 1,2,2.5,4 -p n_samples 8 -p t_max 400 -p runs runs"
 
 
 @dataclass(frozen=True)

@@ -55,10 +55,11 @@ CASES = {
     "one step, almost linear": {"n_samples": 8, "t_max": 1e-3, "a": 1e-8},
     "large count, one energy": {"n_samples": 251, "t_max": 20, "energies": [2.5], "sizes": [3]},
 }
+HOT = {"energies": [3, 3.5, 4]}
 # These once failed. All but the last need the real archive, with its controls and long runs.
 ONCE_WRONG = [
     ("ensemble", {"n_sites": 50}),
-    ("ensemble", {"energies": [3, 3.5, 4]}),
+    ("ensemble", HOT),
     ("walk", {"n_sites": 50}),
     ("walk", SMALL | {"n_samples": 8, "t_max": 100, "t_cut": 20, "energies": [1, 2, 3]}),
 ]
@@ -143,6 +144,8 @@ def test_it_takes_no_control_of_the_papers_ring_for_its_own(shell, folders, chap
     assert [text for text in shown if "half the step" in text] == []
     if "n_samples" not in given:
         assert refusals(shown) == []
+    if given == HOT:
+        assert any("is not claimed to hold there" in text for text in shown)
 
 
 @pytest.mark.parametrize("chapter", ["ensemble", "critical-fit", "crossover"])
