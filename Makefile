@@ -28,10 +28,10 @@ test: install-test
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 -m "not sweep"
 
-# Run every chapter with other parameters than the paper's.
+# Run every chapter with other parameters than the paper's, and check the quick book's pages.
 sweep: export OPENBLAS_NUM_THREADS = 1
 sweep: install-test
-	$(BIN)/pytest tests/publishing/test_sweep.py
+	$(BIN)/pytest -n auto --maxprocesses 2 -m sweep
 
 # Check the archive, build the book from it, and compare its numbers with the snapshot.
 # The PDF is made and checked too, if there is a browser to print it.

@@ -33,18 +33,17 @@ def pytest_configure(config):
     np.random.default_rng = reseeded
 
 
-def place_in_queue(item):
-    """The slowest tests go first, so that all workers stay busy to the end."""
-    if "built" in item.fixturenames or "wheel_build" in item.fixturenames:
-        return 0
-    return 1 if item.get_closest_marker("book") else 2
-
-
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep each file's tests on one worker, so that what they share is made and compiled once."""
-    items.sort(key=place_in_queue)
+    """Keep each file's tests on one worker, so that what they share is made and compiled once.
+
+    The slowest go first, so that all workers stay busy to the end. Those that need the whole quick
+    book belong to the sweep.
+    """
+    items.sort(key=lambda item: not item.get_closest_marker("book"))
     for item in items:
+        if {"built", "wheel_build"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.sweep)
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(f"{item.path.parent.name}.{item.path.stem}"))
 

@@ -12,8 +12,6 @@ from dnlse.inputs.bundle import BuildError
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120_000  # milliseconds that a browser may take over one step, on a busy machine
-# Less than the quick profile. With the same energies, all chapters share their ensembles.
-SMALLER = "-p n_sites 12 -p sizes 8 -p energies 1,2,2.5,4 -p n_samples 8 -p t_max 400 -p runs runs"
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def wheel_build(tmp_path_factory):
     with (site / "dnlse/bundle/book/index.md").open("a", encoding="utf-8") as page:
         page.write("\nThis came from the wheel.\n")
     before = files_in(site)
-    run_module("dnlse", "book", "--profile", "quick", *SMALLER.split())
+    run_module("dnlse", "book", "--profile", "quick", "-p", "runs", "runs")
     return WheelBuild(empty / "_build", before, files_in(site))
 
 
