@@ -14,6 +14,7 @@ import xarray as xr
 
 from dnlse import AccuracyWarning, Lattice, open_ensemble, run_ensemble
 from dnlse.ensembles import processes, running, trajectory
+from dnlse.ensembles.netcdf import shortcomings
 from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
 
@@ -171,6 +172,16 @@ def test_a_drifting_trajectory_is_redone_and_never_dropped(monkeypatch):
     monkeypatch.setattr(trajectory, "_MAX_HALVINGS", 0)
     with pytest.warns(AccuracyWarning, match="4 trajectories drift past the limit"):
         assert run_ensemble(Lattice(16), 4, **options).sizes["sample"] == 4
+
+
+@pytest.mark.parametrize("n_sites", [8, 64])  # the larger ring's propagator is cut to a band
+@pytest.mark.parametrize("h, t_max", [(1, 1e-3), (1, 100), (1e3, 0.1)])
+def test_a_ks_entropy_that_is_only_rounding_says_so(n_sites, h, t_max):
+    """The KS entropy is exactly zero on a linear ring, but not on a weakly nonlinear one."""
+    options = {"e": 0, "n_samples": 2, "t_max": t_max, "workers": 1, "progress": False}
+    with pytest.warns(AccuracyWarning, match="2 trajectories have a KS entropy so small"):
+        run_ensemble(Lattice(n_sites, h, g=0), **options)
+    assert shortcomings(run_ensemble(Lattice(n_sites, h, g=h / 20), **options)) == []
 
 
 @pytest.mark.parametrize("where", ["here", "local", "cluster"])

@@ -187,10 +187,8 @@ def initial_states(data: xr.Dataset) -> States:
     return data["initial_real"].values + 1j * data["initial_imag"].values
 
 
-def shortcomings(data: xr.Dataset) -> list[str]:
-    """What makes an ensemble less accurate than promised. A table of results cannot tell."""
-    if "energy_drift" not in data:
-        return []
+def faults(data: xr.Dataset) -> list[str]:
+    """What went wrong in drawing and integrating the orbits."""
     n_drifting = int((~(data["energy_drift"] <= DRIFT_LIMIT)).sum())  # NaN counts too
     n_unconverged = int((data["sampler_converged"] == 0).sum())
     counts = {
@@ -198,3 +196,26 @@ def shortcomings(data: xr.Dataset) -> list[str]:
         "start from a chain that did not converge": n_unconverged,
     }
     return [f"{count} trajectories {fault}" for fault, count in counts.items() if count]
+
+
+def _count_lost_in_rounding(data: xr.Dataset) -> int:
+    """How many trajectories end with an S_KS that rounding alone could give.
+
+    In each step, single precision changes the length of each of the N vectors by about its epsilon.
+    On linear rings, whose S_KS is zero, the computed one is up to twice the rate that this gives.
+    """
+    if "ks_entropy" not in data:
+        return 0
+    step = np.minimum(data["step"], data.t_max)
+    rounding = data.n_sites * np.finfo(np.float32).eps / step
+    return int((data["ks_entropy"].isel(time=-1) < 4 * rounding).sum())
+
+
+def shortcomings(data: xr.Dataset) -> list[str]:
+    """What makes an ensemble less accurate than promised. A table of results cannot tell."""
+    if "energy_drift" not in data:
+        return []
+    found = faults(data)
+    if count := _count_lost_in_rounding(data):
+        found.append(f"{count} trajectories have a KS entropy so small that it may be all rounding")
+    return found

@@ -44,7 +44,7 @@ def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
     if has_gaps or any(np.isinf(variable).any() for variable in data.values()):
         yield "holds values that are not finite"
         return
-    yield from netcdf.shortcomings(data)
+    yield from netcdf.faults(data)
 
     lattice = ensemble.lattice
     states = netcdf.initial_states(data)
