@@ -196,9 +196,12 @@ class Page:
         # Only a new simulation would warn here. Below, a stored ensemble gets the same cautions.
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning), Status() as log:
             found = self._run.gather(recipes, log)
+        energies_with: dict[str, list[str]] = {}
         for data in found:
             for problem in netcdf.shortcomings(data):
-                _show_caution(f"at e = {data.e:g}, {problem}")
+                energies_with.setdefault(problem, []).append(f"{data.e:g}")
+        for problem, affected in energies_with.items():
+            _show_caution(f"{problem}, at e = {', '.join(affected)}")
         return {float(data.e): data for data in found}
 
     def archived(self, folder: str = "") -> list[xr.Dataset]:
