@@ -1,5 +1,6 @@
 """Cells in a real kernel that has made a `Page`: a reader's own, and those that lack data."""
 
+from contextlib import chdir
 from dataclasses import dataclass
 
 import nbformat
@@ -62,7 +63,7 @@ class Outcome:
 def outcomes(tmp_path_factory):
     cells = [nbformat.v4.new_code_cell(source) for source in CELLS.values()]
     statuses = []
-    NotebookClient(
+    client = NotebookClient(
         nbformat.v4.new_notebook(cells=cells),
         allow_errors=True,
         kernel_manager_class=OwnKernel,
@@ -70,7 +71,9 @@ def outcomes(tmp_path_factory):
         on_cell_executed=lambda execute_reply, **_: statuses.append(
             execute_reply["content"]["status"]
         ),
-    ).execute(cwd=tmp_path_factory.mktemp("kernel"))
+    )
+    with chdir(tmp_path_factory.mktemp("kernel")):
+        client.execute()
     ran = zip(CELLS, statuses, cells, strict=True)
     return {name: Outcome(status, cell.outputs) for name, status, cell in ran}
 

@@ -30,6 +30,12 @@ _HEADING = re.compile(r"^##? ([^$\n]+)", re.MULTILINE)
 class OwnKernel(AsyncKernelManager):
     """A kernel of this interpreter, which reads none of the user's settings."""
 
+    def __init__(self, **options: Any) -> None:
+        # Another build can take a TCP port between Jupyter's choosing it and the kernel's binding
+        # it. So use socket files, except on Windows. They lie in the working folder, which the
+        # kernel must share with this process, as it does under papermill.
+        super().__init__(transport="ipc" if os.name == "posix" else "tcp", **options)
+
     @property
     def kernel_spec(self) -> KernelSpec:
         flags = [
