@@ -18,7 +18,7 @@ from IPython.display import Image, display
 
 from . import paper
 from .compiled.jit import announcer
-from .ensembles import netcdf, processes
+from .ensembles import accuracy, processes
 from .inference.estimates import Estimate, TooFewData
 from .inputs.checks import AccuracyWarning
 from .physics.lattice import Lattice
@@ -198,7 +198,7 @@ class Page:
             found = self._run.gather(recipes, log)
         energies_with: dict[str, list[str]] = {}
         for data in found:
-            for problem in netcdf.shortcomings(data):
+            for problem in accuracy.shortcomings(data):
                 energies_with.setdefault(problem, []).append(f"{data.e:g}")
         for problem, affected in energies_with.items():
             _show_caution(f"{problem}, at e = {', '.join(affected)}")

@@ -4,7 +4,8 @@ import pytest
 import xarray as xr
 
 from dnlse import Lattice, open_ensemble, read_results
-from dnlse.ensembles.netcdf import lattice_of, shortcomings
+from dnlse.ensembles.accuracy import shortcomings
+from dnlse.ensembles.netcdf import lattice_of
 from dnlse.inputs import bundle
 from dnlse.studies.decay import measure_decay
 

@@ -14,7 +14,7 @@ import xarray as xr
 
 from dnlse import AccuracyWarning, Lattice, open_ensemble, run_ensemble
 from dnlse.ensembles import processes, running, trajectory
-from dnlse.ensembles.netcdf import shortcomings
+from dnlse.ensembles.accuracy import shortcomings
 from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
 

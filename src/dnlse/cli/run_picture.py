@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ..ensembles import netcdf
+from ..ensembles import accuracy, netcdf
 from ..inference.variance import spread
 from ..inputs import checks
 from ..publishing.style import panels
@@ -85,7 +85,7 @@ def plot_runs(files: Sequence[Path], out: Path) -> None:
         raise ValueError(f"--out must end in a format such as .png, .pdf or .svg, unlike {out}")
     ensembles = [netcdf.open_ensemble(path) for path in files]
     for path, data in zip(files, ensembles, strict=True):
-        for problem in netcdf.shortcomings(data):
+        for problem in accuracy.shortcomings(data):
             checks.warn(f"{path.name}: {problem}")
     picture = _picture(files, ensembles, kind)
     out.parent.mkdir(parents=True, exist_ok=True)

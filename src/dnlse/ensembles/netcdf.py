@@ -18,7 +18,6 @@ import xarray as xr
 from .._version import __version__
 from ..dynamics.observables import OBSERVABLES
 from ..dynamics.recorder import BREATHER_OBSERVABLES
-from ..dynamics.splitting import DRIFT_LIMIT
 from ..inputs import checks
 from ..physics.lattice import Lattice, States, coefficients, digest, is_uniform_ring
 from .recipe import ORBIT_METHOD, Ensemble
@@ -185,37 +184,3 @@ def lattice_of(data: xr.Dataset) -> Lattice:
 def initial_states(data: xr.Dataset) -> States:
     """The initial states, shape (samples, N)."""
     return data["initial_real"].values + 1j * data["initial_imag"].values
-
-
-def faults(data: xr.Dataset) -> list[str]:
-    """What went wrong in drawing and integrating the orbits."""
-    n_drifting = int((~(data["energy_drift"] <= DRIFT_LIMIT)).sum())  # NaN counts too
-    n_unconverged = int((data["sampler_converged"] == 0).sum())
-    counts = {
-        f"drift past the limit of {DRIFT_LIMIT:g}": n_drifting,
-        "start from a chain that did not converge": n_unconverged,
-    }
-    return [f"{count} trajectories {fault}" for fault, count in counts.items() if count]
-
-
-def _count_lost_in_rounding(data: xr.Dataset) -> int:
-    """How many trajectories end with an S_KS that rounding alone could give.
-
-    In each step, single precision changes the length of each of the N vectors by about its epsilon.
-    On linear rings, whose S_KS is zero, the computed one is up to twice the rate that this gives.
-    """
-    if "ks_entropy" not in data:
-        return 0
-    step = np.minimum(data["step"], data.t_max)
-    rounding = data.n_sites * np.finfo(np.float32).eps / step
-    return int((data["ks_entropy"].isel(time=-1) < 4 * rounding).sum())
-
-
-def shortcomings(data: xr.Dataset) -> list[str]:
-    """What makes an ensemble less accurate than promised. A table of results cannot tell."""
-    if "energy_drift" not in data:
-        return []
-    found = faults(data)
-    if count := _count_lost_in_rounding(data):
-        found.append(f"{count} trajectories have a KS entropy so small that it may be all rounding")
-    return found

@@ -13,7 +13,7 @@ import xarray as xr
 from ..inputs import checks
 from ..inputs.checks import Seed
 from ..physics.lattice import Lattice
-from . import cost, netcdf
+from . import accuracy, cost
 from .executors import Cluster, Executor, InProcess, Local
 from .processes import worker_count
 from .progress import Progress
@@ -111,7 +111,7 @@ def run_campaign(
             for store in stores:
                 store.lock.release()
     for store, data in campaign.results.items():
-        for problem in netcdf.shortcomings(data):
+        for problem in accuracy.shortcomings(data):
             checks.warn(f"{store.path.name}: {problem}")
     return [campaign.results[store] for store in stores]
 

@@ -14,7 +14,7 @@ from scipy import stats
 from ..dynamics.lyapunov import lyapunov_spectrum
 from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..inputs.checks import Floats
-from . import netcdf
+from . import accuracy, netcdf
 from .archive import PLAN
 from .manifest import CHECKSUMS, checksum, read_checksums
 from .plan import read_plan
@@ -44,7 +44,7 @@ def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
     if has_gaps or any(np.isinf(variable).any() for variable in data.values()):
         yield "holds values that are not finite"
         return
-    yield from netcdf.faults(data)
+    yield from accuracy.faults(data)
 
     lattice = ensemble.lattice
     states = netcdf.initial_states(data)
