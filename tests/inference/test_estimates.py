@@ -93,6 +93,28 @@ def test_errors_of_a_mean_and_of_a_difference():
     assert Estimate(10, 3).sigmas_from(Estimate(20, 4)) == -2
 
 
+@pytest.mark.statistical
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda x, y, z: sum([x, y, z]) / 3,
+        lambda x, y, z: 1 - x + (y - 2) * -3,
+        lambda x, y, z: -x - np.float64(2) * y + z / np.int64(-4) + 1,
+    ],
+)
+def test_arithmetic_follows_that_of_independent_draws(formula):
+    estimates = Estimate(1, 0.3), Estimate(-2, 0.1), Estimate(5, 0.4)
+    rng = np.random.default_rng(0)
+    draws = formula(*(rng.normal(x.value, x.error, 100_000) for x in estimates))
+    result = formula(*estimates)
+    assert (result.value, result.error) == pytest.approx((draws.mean(), draws.std()), rel=0.015)
+
+
+def test_only_an_exact_number_scales_an_estimate():
+    with pytest.raises(TypeError):
+        Estimate(1, 0.1) * Estimate(2, 0.1)
+
+
 def test_the_error_of_a_misfit_is_the_scatter_of_a_noncentral_chi_squared():
     assert Misfit(40, 10).per_dof.error == pytest.approx(stats.ncx2(10, 30).std() / 10)
 

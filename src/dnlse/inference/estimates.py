@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,7 +45,11 @@ def _rounded(number: float, decimals: int) -> str:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its standard error. It prints with as many digits as the error supports."""
+    """A value and its standard error. It prints with as many digits as the error supports.
+
+    Estimates add and subtract, and scale by exact numbers, so ``sum(estimates) / 3`` is the mean of
+    three. The errors of two estimates are taken to be independent, and add in quadrature.
+    """
 
     value: float  #: the best value
     error: float  #: one standard deviation
@@ -93,9 +98,34 @@ class Estimate:
         curves = redraw(values, errors, np.random.default_rng(0), n_draws=2000)
         return cls.of_replicas(x[0] + _length_below(x, curves, level))
 
-    def __sub__(self, other: "Estimate") -> "Estimate":
-        """The difference of two independent estimates."""
-        return Estimate(self.value - other.value, math.hypot(self.error, other.error))
+    def __add__(self, other: "float | Estimate") -> "Estimate":
+        if isinstance(other, Estimate):
+            return Estimate(self.value + other.value, math.hypot(self.error, other.error))
+        if isinstance(other, Real):
+            return Estimate(self.value + float(other), self.error)
+        return NotImplemented
+
+    def __mul__(self, factor: float) -> "Estimate":
+        if isinstance(factor, Real):
+            return Estimate(float(factor) * self.value, abs(float(factor)) * self.error)
+        return NotImplemented
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Estimate":
+        return Estimate(-self.value, self.error)
+
+    def __sub__(self, other: "float | Estimate") -> "Estimate":
+        return self + -other
+
+    def __rsub__(self, other: float) -> "Estimate":
+        return -self + other
+
+    def __truediv__(self, divisor: float) -> "Estimate":
+        if isinstance(divisor, Real):
+            return Estimate(self.value / float(divisor), self.error / abs(float(divisor)))
+        return NotImplemented
 
     def sigmas_from(self, other: "float | Estimate") -> float:
         """The signed distance from ``other``, in standard errors."""
@@ -116,7 +146,7 @@ class Estimate:
         too_many_zeros = size < 1e-4 or (decimals < -2 and abs(self.value) >= 1e5)
         if too_many_zeros:
             power = math.floor(math.log10(size))
-            return f"({scaled(self, 10.0**-power)})·{power_of_ten(power)}"
+            return f"({self * 10.0**-power})·{power_of_ten(power)}"
         text = f"{_rounded(self.value, decimals)} ± {_rounded(self.error, decimals)}"
         return text.replace("-", "−")
 
