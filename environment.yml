@@ -3,7 +3,7 @@
 name: dnlse
 channels: [conda-forge, nodefaults]
 dependencies:
-  - python>=3.11,<3.14
+  - python>=3.11,<3.15
   # the library
   - arviz-stats>=0.7
   - emcee>=3.1.5
@@ -14,6 +14,7 @@ dependencies:
   - loky>=3.5
   - numba>=0.61
   - numpy>=2.0
+  - pandas>=2.2
   - platformdirs>=4
   - psutil>=5.9
   - pyyaml>=6

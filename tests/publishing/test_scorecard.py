@@ -9,7 +9,7 @@ from dnlse import Estimate
 from dnlse.publishing.markdown import typeset
 from dnlse.publishing.scorecard import collect
 from dnlse.publishing.scorecard_views import VIEWS, anchor
-from dnlse.scorecard.claims import OTHER_EVIDENCE, TOO_FEW_DATA, claims, score
+from dnlse.scorecard.claims import TOO_FEW_DATA, claims, score
 from dnlse.scorecard.verdicts import DIFFERS, NOT_COMPARABLE, UNDECIDED
 
 
@@ -97,6 +97,5 @@ def test_rounding_allows_the_papers_critical_energy():
 @pytest.mark.xdist_group("book")
 def test_the_book_at_the_papers_parameters_judges_every_row_by_its_rule(papers_book):
     results = json.loads((papers_book / "results.json").read_text(encoding="utf-8"))
-    not_judged = {TOO_FEW_DATA.reason, OTHER_EVIDENCE.reason}
     assert list(by_id(results)) == list(claims())
-    assert [row["id"] for row in results["rows"] if row["reason"] in not_judged] == []
+    assert [row["id"] for row in results["rows"] if row["reason"] == TOO_FEW_DATA.reason] == []

@@ -9,15 +9,9 @@ import pytest
 from dnlse import Estimate
 from dnlse.inference.estimates import Misfit
 from dnlse.inputs import bundle
-from dnlse.scorecard.claims import KINDS, OTHER_EVIDENCE, claims, judge, parse_claims, score
+from dnlse.scorecard.claims import KINDS, claims, judge, parse_claims, score
 from dnlse.scorecard.rules.general import Number
 from dnlse.scorecard.verdicts import DIFFERS, NOT_COMPARABLE, REPRODUCED, TOO_NOISY, UNDECIDED
-from dnlse.studies.decay import measure_decay
-from dnlse.studies.detector_control import DetectorControl
-from dnlse.studies.jump import Jump
-from dnlse.studies.plateau_bound import bound_plateau
-from tests.real_data import archived
-from tests.scorecard.made_up_fits import plateaus_like
 
 
 def judged_rows(chapter):
@@ -142,6 +136,7 @@ def test_a_plain_answer_serves_every_verdict():
         ("decay_law", (FAR_OFF, [Misfit(9, 10)], 0.5)),
         ("ground_state", (50.0,)),
         ("d_inf", (FAR_OFF, "plateaus")),
+        ("d_inf", (FAR_OFF,)),
         ("groundstate", (FAR_OFF,)),
     ],
 )
@@ -164,55 +159,6 @@ def test_a_row_lists_the_verdicts_that_noise_could_give(value, verdicts):
     row = score("full_localisation", ours, (), {}, converged=True, comparable=True)
     assert row["verdicts_within_noise"] == verdicts
     assert row["why_undecided"] == (TOO_NOISY if row["verdict"] == UNDECIDED else "")
-
-
-NUMBER = Estimate(1.0, 0.1)
-NUMBERS = [NUMBER] * 4
-# The evidence that the notebooks of 724653b pass, with the rows for which they pass it.
-OUTDATED_CALLS = [
-    ((), "algebraic d_inf k2_negligible tau_delta tau_exp threshold"),
-    ((NUMBERS,), "continuous"),
-    (({"ln": NUMBERS},), "e_star"),
-    ((True,), "sharp_transition"),
-    ((NUMBER, True, False), "generality"),
-]
-
-
-def current_calls():
-    """The other calls of 724653b, and all those of e5cfc93."""
-    run = archived(energies=[1])[1]
-    plain = """figure_3 ground_state infinite_temperature mechanism separable_hopping figure_2
-        separable_tail full_localisation figure_1 forecast acceptance_rule near_zero figure_s1
-        tau_exp_flat size_independence onset_time mobility walk_times walk_forecast blind_spot
-        observable klein_gordon_memory"""
-    predictions = """predicted_size predicted_time walk_long_spread walk_long_slope
-        walk_large_spread walk_large_slope"""
-    return [
-        ((), plain),
-        ((NUMBER,), f"{predictions} tau_exp threshold"),
-        ((None,), predictions),
-        ((NUMBERS,), "hastings e_star"),
-        (([Misfit(9, 10)],), "decay_law figure_4 logarithmic_laws gamma k2_negligible"),
-        (({"ln": NUMBERS},), "c0 b0 C B"),
-        (([NUMBERS, NUMBERS], 0.2), "scaling_law"),
-        ((measure_decay([run]),), "algebraic"),
-        ((plateaus_like({2: "-", 3: "+"}),), "d_inf"),
-        ((Jump(NUMBER, NUMBER, 1.0),), "continuous"),
-        ((bound_plateau(run),), "tau_delta sharp_transition"),
-        ((DetectorControl(NUMBER, NUMBER, True, False, 0.1, True),), "generality"),
-    ]
-
-
-def test_every_call_in_a_released_notebook_runs_and_only_ten_lose_their_verdict():
-    def is_outdated(calls):
-        return [
-            judge(key, NUMBER, *evidence) == OTHER_EVIDENCE
-            for evidence, keys in calls
-            for key in keys.split()
-        ]
-
-    assert is_outdated(OUTDATED_CALLS) == [True] * 10
-    assert not any(is_outdated(current_calls()))
 
 
 @pytest.mark.parametrize("ours", [Estimate(float("nan"), 0.1), Estimate(-1, float("inf"))])

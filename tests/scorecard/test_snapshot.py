@@ -8,7 +8,7 @@ import pytest
 
 from dnlse import Estimate
 from dnlse.scorecard import snapshot
-from dnlse.scorecard.claims import OTHER_EVIDENCE, claims, score, unscored
+from dnlse.scorecard.claims import claims, score, unscored
 from dnlse.scorecard.readme import misquotations
 from dnlse.scorecard.verdicts import DIFFERS, REPRODUCED, UNDECIDED
 from dnlse.studies.fitted_plateau import NEAR_ZERO, Plateaus
@@ -67,7 +67,6 @@ def test_chance_passes(run, new, old):
         ),  # far from the threshold
         (row(0) | unscored(comparable=True), row(0), "not judged"),
         (row(0, comparable=False), row(0), "not judged"),
-        (row(0, reason=OTHER_EVIDENCE.reason), row(0), "not judged"),
     ],
 )
 def test_anything_else_fails(run, new, old, problem):

@@ -36,24 +36,9 @@ from .verdicts import NOT_COMPARABLE, TOO_NOISY, UNDECIDED, FindingRule, Judgeme
 
 KINDS = ("main", "supporting", "ours")
 
-OTHER_EVIDENCE = Judgement(UNDECIDED, "This notebook predates the rule, and lacks its evidence.")
 NOT_CONVERGED = Judgement(UNDECIDED, "A Markov chain has not converged.", TOO_NOISY)
 TOO_FEW_DATA = Judgement(UNDECIDED, "This run has too few data to measure it.", TOO_NOISY)
 OTHER_RUN = Judgement(NOT_COMPARABLE, "The run is small, or has other parameters than the paper's.")
-
-# The evidence that released notebooks pass, for the rows whose rule has since asked for other.
-_FORMER_EVIDENCE: dict[str, list[tuple[type, ...]]] = {
-    "algebraic": [()],
-    "continuous": [(Sequence,)],
-    "d_inf": [()],
-    "e_star": [(Mapping,)],
-    "generality": [(Estimate, bool, bool)],
-    "k2_negligible": [()],
-    "sharp_transition": [(bool,)],
-    "tau_delta": [()],
-    "tau_exp": [()],
-    "threshold": [()],
-}
 
 
 @dataclass(frozen=True)
@@ -117,10 +102,6 @@ def claims() -> dict[str, Claim]:
     return dict(sorted(every.items(), key=lambda row: KINDS.index(row[1].kind)))
 
 
-def _has_types(values: Sequence[Any], types: Sequence[Any]) -> bool:
-    return len(values) == len(types) and all(map(isinstance, values, types))
-
-
 def judge(key: str, ours: Estimate, *evidence: Any) -> Judgement:
     """The verdict on one row, with its reason."""
     if key not in claims():
@@ -128,9 +109,7 @@ def judge(key: str, ours: Estimate, *evidence: Any) -> Judgement:
     rule = claims()[key].rule
     given = (ours, *evidence)
     wanted = (Estimate, *rule.evidence_types)
-    if not _has_types(given, wanted):
-        if any(_has_types(evidence, types) for types in _FORMER_EVIDENCE.get(key, [])):
-            return OTHER_EVIDENCE
+    if len(given) != len(wanted) or not all(map(isinstance, given, wanted)):
         raise ValueError(f"the rule of {key} takes {wanted}, not {tuple(map(type, given))}")
     # Every comparison with NaN is false, which a rule could take for agreement.
     for estimate in given:
@@ -152,12 +131,10 @@ def _verdicts_within_noise(key: str, ours: Estimate, evidence: Sequence[Any]) ->
 
 def _verdicts_of_other_chains(key: str, ours: Estimate, evidence: Sequence[Any]) -> list[str]:
     """The verdicts that other Markov chains could give on the same data, once they converge."""
-    own = judge(key, ours, *evidence)
-    found = {own.verdict}
-    if own != OTHER_EVIDENCE:
-        for other in claims()[key].rule.evidence_of_other_chains(*evidence):
-            with suppress(TooFewData):
-                found.add(judge(key, ours, *other).verdict)
+    found = {judge(key, ours, *evidence).verdict}
+    for other in claims()[key].rule.evidence_of_other_chains(*evidence):
+        with suppress(TooFewData):
+            found.add(judge(key, ours, *other).verdict)
     return sorted(found)
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ..inputs import bundle
-from .claims import NOT_CONVERGED, OTHER_EVIDENCE, OTHER_RUN, TOO_FEW_DATA
+from .claims import NOT_CONVERGED, OTHER_RUN, TOO_FEW_DATA
 from .readme import misquotations
 from .verdicts import ALLOWED_ERRORS, UNDECIDED
 
@@ -80,7 +80,7 @@ def main(arguments: Sequence[str]) -> int:
     options = parser.parse_args(arguments)
     results = load(options.out / "results.json")
 
-    not_judged = {OTHER_EVIDENCE.reason, OTHER_RUN.reason, TOO_FEW_DATA.reason}
+    not_judged = {OTHER_RUN.reason, TOO_FEW_DATA.reason}
     if options.action == "record":  # a check forgives an unlucky chain; a record would keep it
         not_judged.add(NOT_CONVERGED.reason)
     unjudged = [
