@@ -31,7 +31,15 @@ def test_a_finite_memory_is_resolved_and_gives_d_by_green_kubo():
 def test_a_memory_that_outlasts_the_run_is_not_resolved(truth):
     memory = memory_of(truth)
     assert not memory.resolved
+    assert str(memory.correlation_time).startswith("over ")
     assert memory.persistence.sigmas_from(0) > 5
+
+
+@pytest.mark.statistical
+def test_a_memory_shorter_than_an_interval_is_only_bounded():
+    time = memory_of(SyntheticEnsemble(tau=1)).correlation_time
+    assert str(time).startswith("under ")
+    assert time.lower_bound < 1 < time.upper_bound < 10
 
 
 @pytest.mark.statistical

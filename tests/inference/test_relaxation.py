@@ -45,7 +45,25 @@ def test_it_finds_a_known_time_with_an_honest_error():
     assert median_of(found) == pytest.approx(100, rel=0.05)
     assert 0.65 < Estimate.of_posterior([time.sigmas_from(100) for time in found]).error < 1.6
     assert sum(time.lower_bound < 100 for time in found) >= 85
-    assert np.median([time.lower_bound for time in found]) > 80
+    assert np.median([time.lower_bound for time in found]) > 70
+
+
+@pytest.mark.statistical
+def test_its_error_covers_a_slow_tail_in_few_trajectories():
+    def records(rng):
+        return 0.45**0.5 * process(36, rng)[:8] + 0.55**0.5 * process(192, rng)[:8]
+
+    exact = 0.45 * 36 + 0.55 * 192
+    misses = np.abs([time.sigmas_from(exact) for time in repeated(records, 150) if time.resolved])
+    assert np.mean(misses > 2) < 0.11  # it is 4 %; a sharp window with the bootstrap gives 20 %
+    assert 0.6 < np.mean(misses < 1) < 0.92
+
+
+def test_two_archived_runs_of_one_ring_agree():
+    """Shuffling their orbits between them gives a gap as wide about once in 50 times."""
+    paths = (*ORBITS.glob("N100_e3_t2000000_*.nc"), ORBITS.parent / "N100_e3_t1000000_seed0.nc")
+    first, second = (relaxation_time(x.time, x.peak_density) for x in map(open_ensemble, paths))
+    assert abs(first.sigmas_from(second)) < 2.6
 
 
 @pytest.mark.statistical
@@ -94,6 +112,19 @@ def test_a_time_beyond_the_run_is_only_bounded():
     time = relaxation_time(TIMES, process(10_000), allow_unresolved=True)
     assert not time.resolved
     assert 2000 < time.lower_bound < time.value < 10_000
+    word, bound = str(time).split()
+    assert word == "over"
+    assert 0.9 * time.lower_bound < float(bound) <= time.lower_bound
+
+
+@pytest.mark.statistical
+@pytest.mark.parametrize("tau", [0.01, 4])
+def test_a_time_below_the_spacing_is_only_bounded(tau):
+    with pytest.warns(AccuracyWarning, match="only known to be under .* too far apart"):
+        time = relaxation_time(TIMES, process(tau))
+    assert not time.resolved
+    assert time.lower_bound <= tau < time.upper_bound < SPACING
+    assert str(time).startswith("under ")
 
 
 @pytest.mark.statistical
@@ -124,7 +155,7 @@ def test_its_memory_grows_linearly_with_the_records():
     def peak_bytes(n_records):
         values = np.random.default_rng(0).standard_normal((8, n_records))
         tracemalloc.start()
-        relaxation_time(np.arange(1.0, n_records + 1), values)
+        relaxation_time(np.arange(1.0, n_records + 1), values, allow_unresolved=True)
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return peak / values.nbytes

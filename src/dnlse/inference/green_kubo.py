@@ -11,6 +11,7 @@ from .autocovariance import lagged_products, variance_of_running_mean
 from .bootstrap import MIN_FOR_COVARIANCE, covariance_replicas, resampling_weights
 from .estimates import Estimate, require
 from .records import checked_records, even_records, have_spread
+from .relaxation import RelaxationTime
 
 _TINY = 1e-300  # stands in for the zero variance of a resample that repeats one trajectory
 
@@ -26,8 +27,10 @@ class Memory:
     lags: Floats  #: 0, 1, 2, … times the interval over which the rate is averaged
     autocovariance: list[Estimate]  #: at those lags
     spread: Floats  #: D after each lag plus one interval, from the Green–Kubo sum
-    correlation_time: Estimate  #: t·D² / 2Γ(0) at half the run; half an interval with no memory
-    resolved: bool  #: whether that has stopped growing with t. If not, it is a lower bound
+    #: t·D² / 2Γ(0) at half the run. It prints as a lower bound if it is still growing with t, and
+    #: as an upper bound if the memory is lost within about one interval.
+    correlation_time: RelaxationTime
+    resolved: bool  #: whether the run is long enough for that time to have stopped growing
     persistence: Estimate  #: the correlation of the mean rates in the first and the last third
     plateau_bound: float  #: on D∞, from above, at 95 %, from their covariance
 
@@ -94,6 +97,10 @@ def measure_memory(times: ArrayLike, ks_entropy: ArrayLike, seed: Seed = 0) -> M
     errors = covariance[1:].std(axis=0)
     at_half = _correlation_time(covariance, interval, n_lags // 2)
     at_eighth = _correlation_time(measured, interval, n_lags // 8)
+    levelled_off = bool(at_half[0] < _STILL_GROWING * at_eighth)
+    correlation_time = RelaxationTime.of_integral(
+        Estimate.of_replicas(at_half / interval), interval, measured[1] / measured[0], levelled_off
+    )
 
     first_third, _, last_third = np.array_split(rates, 3, axis=1)
     early = first_third.mean(axis=1, keepdims=True)
@@ -103,8 +110,8 @@ def measure_memory(times: ArrayLike, ks_entropy: ArrayLike, seed: Seed = 0) -> M
         lags=interval * np.arange(n_lags, dtype=np.float64),
         autocovariance=[Estimate(*pair) for pair in zip(measured, errors, strict=True)],
         spread=np.sqrt(np.maximum(variance_of_running_mean(measured), 0)),
-        correlation_time=Estimate.of_replicas(at_half),
-        resolved=bool(at_half[0] < _STILL_GROWING * at_eighth),
+        correlation_time=correlation_time,
+        resolved=levelled_off,
         persistence=_correlation(weights, early, late),
         plateau_bound=_upper_limit(weights, early, late) ** 0.5,
     )

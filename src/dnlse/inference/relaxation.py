@@ -3,6 +3,8 @@
 Inside this file, lags and times are counted in records.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,14 +23,47 @@ _WINDOW = 5  # relaxation times; an exponential has under 1 % of its integral be
 _WINDOWS_IN_RUN = 3  # with fewer, the run cannot show that the integral has levelled off
 _SIGNIFICANT = 4.0  # standard errors of ρ; it is high because many lags are looked at
 _FALSE_ALARM = 1e-3  # the chance that a Gaussian process is wrongly said to have a frozen part
+# The most of a time that may rest on how ρ falls before the second record, which nothing shows. An
+# exponential passes if its time is over 1.1 records, and then comes out under 7 % too long.
+_UNSEEN_SHARE = 0.25
 
 
 @dataclass(frozen=True)
 class RelaxationTime(Estimate):
-    """An `Estimate` of a relaxation time, which knows whether the run was long enough for it."""
+    """An `Estimate` of a relaxation time. One that is not resolved prints as a bound."""
 
-    resolved: bool  #: if not, the integral was still growing, and the true time is longer
-    lower_bound: float  #: at 95 % confidence; the number to quote for a time that is not resolved
+    resolved: bool  #: whether the run is long enough for it, and the records are close enough
+    lower_bound: float  #: at 95 % confidence
+    upper_bound: float  #: at 95 % confidence; infinite if the run is too short
+
+    @classmethod
+    def of_integral(
+        cls, integral: Estimate, spacing: float, first_rho: float, levelled_off: bool
+    ) -> "RelaxationTime":
+        """From an integral of ρ in records, ρ after one record, and whether the run sufficed."""
+        # The sum takes ρ to fall evenly to the second record, but it may have dropped at once.
+        unseen = max(1 - first_rho, 0) / 2
+        margin = 1.645 * integral.error  # at 95 %, on one side
+        return cls(
+            value=spacing * integral.value,
+            error=spacing * integral.error,
+            resolved=bool(levelled_off and unseen <= _UNSEEN_SHARE * integral.value),
+            lower_bound=spacing * max(integral.value - margin - unseen, 0),
+            upper_bound=spacing * (integral.value + margin) if levelled_off else math.inf,
+        )
+
+    def __str__(self) -> str:
+        if self.resolved:
+            return super().__str__()
+        if math.isinf(self.upper_bound):
+            return f"over {_two_figures(self.lower_bound, math.floor):g}"
+        return f"under {_two_figures(self.upper_bound, math.ceil):g}"
+
+
+def _two_figures(bound: float, outwards: Callable[[float], int]) -> float:
+    """A bound, rounded so that it stays true."""
+    unit = 10.0 ** (math.floor(math.log10(abs(bound) or 1)) - 1)
+    return outwards(bound / unit) * unit
 
 
 class _Unresolved(Exception):
@@ -41,6 +76,7 @@ class _Autocorrelation:
     def __init__(self, records: Floats) -> None:
         centred = records - records.mean()
         self.n_trajectories, self.n_lags = records.shape
+        self.n_records = records.size
         self.longest_window = self.n_lags // _WINDOWS_IN_RUN
         self._means = centred.mean(axis=1)
         self._products = lagged_products(centred)
@@ -100,8 +136,8 @@ def _window_past_all_correlation(correlation: _Autocorrelation, window: int) -> 
     return window
 
 
-def _resolved_replicas(correlation: _Autocorrelation, weights: Floats) -> Floats:
-    """Replicas of the whole integral. Raises `_Unresolved` if this run cannot give it."""
+def _whole_integral(correlation: _Autocorrelation, weights: Floats) -> Estimate:
+    """The integral of ρ to its end. Raises `_Unresolved` if this run cannot give it."""
     first_window = _self_consistent_window(correlation.integral)
     if first_window > correlation.longest_window:
         raise _Unresolved(f"the run is shorter than {_WINDOW * _WINDOWS_IN_RUN} relaxation times")
@@ -114,12 +150,24 @@ def _resolved_replicas(correlation: _Autocorrelation, weights: Floats) -> Floats
     if correlation.has_frozen_part(window):
         raise _Unresolved("each trajectory keeps its own mean, so a part is frozen or very slow")
 
-    if window > first_window:
-        # The mean of τ(M) over these lags is the integral under a flat-top window.
-        return correlation.integral_replicas(weights, 2 * window)[:, window:].mean(axis=1)
-    # Each resample finds its own window. Four times the data's leaves it room, and saves memory.
-    integrals = correlation.integral_replicas(weights, 4 * window)
-    return np.array([integral[_self_consistent_window(integral)] for integral in integrals])
+    # The mean of τ(M) over these lags is the integral under a flat-top window.
+    replicas = correlation.integral_replicas(weights, 2 * window)[:, window:].mean(axis=1)
+    return Estimate(float(replicas[0]), _error(replicas, window, correlation.n_records))
+
+
+def _error(replicas: Floats, window: int, n_records: int) -> float:
+    """The error of an integral under a flat-top window.
+
+    A run that happens to lack long excursions gives both a short time and little scatter, so the
+    bootstrap is surest just when the time is too short. Two things make up for that. The error is
+    at least that of a Gaussian process, τ·√(2·Σ w² / records), where the squared weights of the
+    lags on both sides add up to 8/3 windows. And since the error grows in proportion to the time,
+    it is taken for a time that is one error longer.
+    """
+    time = abs(replicas[0])
+    gaussian = time * math.sqrt(2 * (8 / 3 * window) / n_records)
+    error = max(replicas[1:].std(), gaussian)
+    return float(error * (1 + error / max(time, error)))
 
 
 def relaxation_time(
@@ -127,16 +175,21 @@ def relaxation_time(
 ) -> RelaxationTime:
     """The integral of the autocorrelation of ``values``, such as an ensemble's ``peak_density``.
 
-    With records Δ apart, τ = Δ·[½ + ρ(Δ) + … + ρ(MΔ)], so with no memory it is half a record. ρ is
-    taken about the mean of the whole ensemble, and the error comes from the bootstrap of whole
-    trajectories. The sum ends at five times its own value (Madras and Sokal, 1988). If ρ is still
-    significant there, as an oscillating one is, the sum goes on until it is not, and is tapered by
-    a flat-top window (Politis and Romano, 1995).
+    With records Δ apart, τ = Δ·[½ + ρ(Δ) + ρ(2Δ) + …], where ρ is taken about the mean of the whole
+    ensemble. The sum is taken in full up to five times its own value (Madras and Sokal, 1988), or
+    for as long as ρ is significant. It then fades out over as many lags again, so that a slow tail
+    still counts: this is the flat-top window of Politis and Romano (1995).
 
-    The time is not *resolved* if the run is shorter than 15 τ, if ρ outlasts a third of the run, or
-    if each trajectory keeps a mean of its own. The result is then the integral over a third of the
-    run, and comes with an `AccuracyWarning`. Quote its ``lower_bound``. A frozen part is likely to
-    be missed if it holds less than 5τ/t_max of the variance, or 15τ/t_max with 8 trajectories.
+    The error comes from the bootstrap of whole trajectories, and allows for the skew of the
+    estimate. Two errors cover the true time in over 95 % of runs of a Gaussian process, and in
+    85 to 95 % where a few long excursions carry the time.
+
+    A time that is not *resolved* prints as a bound, and comes with an `AccuracyWarning`. It is
+    "over" a bound if the run is shorter than 15 τ, if ρ outlasts a third of the run, or if each
+    trajectory keeps a mean of its own; ``value`` is then the integral over a third of the run. It
+    is "under" a bound if the records are too far apart to show how ρ falls. No run can show a
+    frozen part that holds less than about 5τ/t_max of the variance, or 15τ/t_max with 8
+    trajectories.
 
     Args:
         times: shape (times,). Only the evenly spaced ones are used, and they may start anywhere.
@@ -155,28 +208,23 @@ def relaxation_time(
     correlation = _Autocorrelation(records)
     weights = resampling_weights(len(records), checks.generator(seed))
 
+    levelled_off = True
+    reason = "the records are too far apart to show how the autocorrelation falls"
     try:
-        return _summary(spacing * _resolved_replicas(correlation, weights), resolved=True)
+        integral = _whole_integral(correlation, weights)
     except _Unresolved as unresolved:
+        levelled_off = False
         reason = str(unresolved)
+        so_far = correlation.integral_replicas(weights, correlation.longest_window)[:, -1]
+        integral = Estimate.of_replicas(so_far)
 
-    so_far = correlation.integral_replicas(weights, correlation.longest_window)[:, -1]
-    time = _summary(spacing * so_far, resolved=False)
-    if allow_unresolved:
+    time = RelaxationTime.of_integral(integral, spacing, correlation.rho[1], levelled_off)
+    if time.resolved or allow_unresolved:
         return time
     if _self_consistent_window(correlation.integral) == correlation.n_lags - 1:
         raise TooFewData(
             f"it needs a run of over {_WINDOW} relaxation times, and this one shows only that "
-            f"the time is over {time.lower_bound:.3g}"
+            f"the time is {time}"
         )
-    checks.warn(
-        f"the relaxation time is not resolved, and is only known to be over "
-        f"{time.lower_bound:.3g}: {reason}"
-    )
+    checks.warn(f"the relaxation time is not resolved, and is only known to be {time}: {reason}")
     return time
-
-
-def _summary(replicas: Floats, resolved: bool) -> RelaxationTime:
-    estimate = Estimate.of_replicas(replicas)
-    lower_bound = float(np.percentile(replicas[1:], 5))
-    return RelaxationTime(estimate.value, estimate.error, resolved, lower_bound)
