@@ -1,4 +1,5 @@
 # The archive. To make it again: dnlse simulate --plan data/plan.yml --out DIR
+# A run beyond t = 1e5 names the step with which it was made. A new one needs none.
 h: 1
 g: 2
 a: 1
@@ -14,7 +15,7 @@ ensembles:
   - {n_sites: 100, n_samples: 64, t_max: 1e5, energies: [3.5]}
 
   # Does the plateau at e = 3 last? The first 64 of its states, ten times further.
-  - {n_sites: 100, n_samples: 64, t_max: 1e6, energies: [3]}
+  - {n_sites: 100, n_samples: 64, t_max: 1e6, energies: [3], dt: 1/16}
 
   # Other sizes.
   - {n_sites: 50, n_samples: 150, t_max: 11200, energies: [1, 2, 2.25, 2.5, 2.75, 3, 3.25, 3.5, 4]}
@@ -32,8 +33,7 @@ ensembles:
     t_max: 11200
     energies: [2.2, 2.4, 2.6, 2.8, 3, 3.25]
 
-  # Orbits with no tangent vectors, for the lifetime of the tallest breather. The leak of energy
-  # grows with the length of a run, so the long ones take about 0.7 of the default step.
+  # Orbits with no tangent vectors, for the lifetime of the tallest breather.
   - {tangent: false, folder: orbits, n_sites: 100, n_samples: 32, t_max: 5e4, energies: [2]}
   - {tangent: false, folder: orbits, n_sites: 100, n_samples: 32, t_max: 1e5, energies: [2.25]}
   - {tangent: false, folder: orbits, n_sites: 100, n_samples: 24, t_max: 5e5, energies: [2.5], dt: 1/18}
@@ -42,12 +42,12 @@ ensembles:
   - {tangent: false, folder: orbits, n_sites: 100, n_samples: 16, t_max: 5e6, energies: [3.5], dt: 1/26}
   - {tangent: false, folder: orbits, n_sites: 100, n_samples: 24, t_max: 5e6, energies: [4], dt: 1/30}
   - {tangent: false, folder: orbits, n_sites: 50, n_samples: 32, t_max: 5e4, energies: [2.5]}
-  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 32, t_max: 2e5, energies: [3]}
+  - {tangent: false, folder: orbits, n_sites: 50, n_samples: 32, t_max: 2e5, energies: [3], dt: 1/15}
   - {tangent: false, folder: orbits, n_sites: 50, n_samples: 24, t_max: 5e5, energies: [3.5], dt: 1/22}
   - {tangent: false, folder: orbits, n_sites: 50, n_samples: 24, t_max: 1e6, energies: [4], dt: 1/25}
   - {tangent: false, folder: orbits, n_sites: 50, n_samples: 16, t_max: 2e6, energies: [5], dt: 1/28}
   - {tangent: false, folder: orbits, n_sites: 200, n_samples: 32, t_max: 5e4, energies: [2]}
-  - {tangent: false, folder: orbits, n_sites: 200, n_samples: 32, t_max: 2e5, energies: [2.25]}
+  - {tangent: false, folder: orbits, n_sites: 200, n_samples: 32, t_max: 2e5, energies: [2.25], dt: 1/14}
   - {tangent: false, folder: orbits, n_sites: 200, n_samples: 16, t_max: 1e6, energies: [2.5], dt: 1/22}
   - {tangent: false, folder: orbits, n_sites: 200, n_samples: 16, t_max: 2e6, energies: [2.75], dt: 1/25}
 
@@ -66,16 +66,16 @@ ensembles:
   # The short run from which the walk forecasts the test on 160 sites.
   - {folder: pilots, seed: 2, n_sites: 160, n_samples: 150, t_max: 2500, energies: [2.6]}
 
-  # The tests of the predictions in predictions.yml. No fit uses them.
+  # The tests of the predictions in predictions.yml. The walk is not fitted to them.
   - {folder: tests, seed: 1, n_sites: 400, n_samples: 48, t_max: 11200, energies: [2.1, 2.25, 2.4]}
   - {folder: tests, seed: 1, n_sites: 100, n_samples: 48, t_max: 1e6, energies: [3.5], dt: 1/26}
   - {folder: tests, seed: 1, n_sites: 160, n_samples: 96, t_max: 5e4, energies: [2.6]}
   - {folder: tests, seed: 1, n_sites: 100, n_samples: 48, t_max: 1e6, energies: [3.25], dt: 1/24}
 
-  # The tests of the registered position times, and a ring of 400 sites. No fit uses them.
+  # The tests of the registered position times, and a ring of 400 sites.
   - {tangent: false, folder: position, seed: 3, n_sites: 36, n_samples: 32, t_max: 2e6, energies: [3.75], dt: 1/24}
-  - {tangent: false, folder: position, seed: 3, n_sites: 300, n_samples: 32, t_max: 2e5, energies: [2.25]}
-  - {tangent: false, folder: position, seed: 3, n_sites: 400, n_samples: 24, t_max: 3e5, energies: [2.25]}
+  - {tangent: false, folder: position, seed: 3, n_sites: 300, n_samples: 32, t_max: 2e5, energies: [2.25], dt: 1/16}
+  - {tangent: false, folder: position, seed: 3, n_sites: 400, n_samples: 24, t_max: 3e5, energies: [2.25], dt: 1/17}
 
   # Does the breather go everywhere, well above the paper's e*? Each run is over ten position times long.
   - {tangent: false, folder: position, seed: 3, n_sites: 100, n_samples: 16, t_max: 8e6, energies: [3.25], dt: 1/24}

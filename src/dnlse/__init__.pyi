@@ -13,7 +13,6 @@ from .inference.fit import fit_decay as fit_decay
 from .inference.green_kubo import measure_memory as measure_memory
 from .inference.relaxation import relaxation_time as relaxation_time
 from .inference.scaling_law import fit_scaling as fit_scaling
-from .inference.stall_law import fit_stall as fit_stall
 from .inference.synthetic import SyntheticEnsemble as SyntheticEnsemble
 from .inference.variance import decay_slope as decay_slope
 from .inference.variance import spread as spread
@@ -25,4 +24,5 @@ from .physics.lattice import Lattice as Lattice
 from .physics.thermodynamics import equation_of_state as equation_of_state
 from .sampling.microcanonical import sample_microcanonical as sample_microcanonical
 from .studies.position import position_time as position_time
+from .studies.sampled import sampled_entropy as sampled_entropy
 from .studies.walk import fit_walk as fit_walk

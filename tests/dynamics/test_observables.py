@@ -56,7 +56,7 @@ def test_an_ensemble_records_each_observable_at_its_own_time():
 )
 def test_what_is_not_defined_or_not_wanted_is_left_out(lattice, tangent, left_out):
     data = run_ensemble(lattice, 1.5, tangent=tangent, **SHORT_RUN)
-    assert set(observables.OBSERVABLES) - set(data) == {left_out}
+    assert set(observables.recorded_names(tangent=False)) - set(data) == {left_out}
 
 
 @pytest.mark.parametrize("boundary, expected", [("periodic", 2), ("open", 3)])

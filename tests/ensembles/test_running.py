@@ -15,6 +15,7 @@ import xarray as xr
 from dnlse import AccuracyWarning, Lattice, open_ensemble, run_ensemble
 from dnlse.ensembles import processes, running, trajectory
 from dnlse.ensembles.accuracy import shortcomings
+from dnlse.ensembles.labels import labelled
 from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
 
@@ -68,7 +69,7 @@ def test_workers_do_not_change_the_numbers_though_one_is_killed(
     assert not is_alive(killed[0])
     assert result.stdout.startswith("16 of 16 trajectories to run. Estimated cost")
     assert "left" in result.stdout
-    xr.testing.assert_identical(xr.load_dataset(tmp_path / NAME), unbroken)
+    xr.testing.assert_identical(labelled(xr.load_dataset(tmp_path / NAME)), unbroken)
     assert len(set(unbroken["ks_entropy"][:, -1].values)) == 16
 
 

@@ -8,6 +8,7 @@ import pytest
 from dnlse import open_ensemble, sample_microcanonical
 from dnlse.dynamics import splitting
 from dnlse.ensembles import netcdf, trajectory, verify
+from dnlse.ensembles.manifest import keeping_manifest
 from dnlse.ensembles.plan import read_plan
 from dnlse.ensembles.running import run_campaign
 
@@ -160,3 +161,36 @@ def test_an_archive_that_grows_gets_new_checksums_but_not_for_an_altered_file(
     report = cli("verify", "--data", archive).stdout
     assert f"{NAME}: does not match its checksum" in report
     assert "ok     N3_e1_t100_seed0.nc" in report
+
+
+def test_a_plan_that_is_killed_while_it_adds_samples_is_finished_by_the_same_command(
+    cli, simulate, tmp_path
+):
+    simulate("energies: 1, n_samples: 1")
+    out = tmp_path / "out"
+    (tmp_path / "mine.yml").write_text((tmp_path / "mine.yml").read_text().replace(": 1}", ": 2}"))
+    stores = read_plan(tmp_path / "mine.yml", out)
+    with keeping_manifest(stores, out):
+        run_campaign(stores, workers=1)
+        killed = shutil.copytree(out, tmp_path / "killed")
+    assert not cli("simulate", "--plan", tmp_path / "mine.yml", "--out", killed).stderr
+    assert cli("verify", "--data", killed).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "name, change, cause",
+    [
+        ("ks_rate", lambda x: x + 5, "new windows do not give its ks_rate"),
+        ("state_imag", lambda x: -x, "does not give its states"),
+        ("state_real", lambda x: x.where(x.time < 30, 0), "do not have its peak_density"),
+    ],
+)
+def test_altered_rates_and_states_fail(cli, simulate, tmp_path, name, change, cause):
+    simulate("energies: 2, n_samples: 4, record: [ks_rate, state], times: [2]")
+    out = tmp_path / "out"
+    assert cli("verify", "--data", out).returncode == 0
+    (path,) = out.glob("*.nc")
+    data = open_ensemble(path)
+    netcdf.save_ensemble(data.assign({name: change(data[name])}), path)
+    seal(out)
+    assert cause in cli("verify", "--data", out).stdout

@@ -12,7 +12,7 @@ from ..inputs import bundle
 from ..inputs import typed_values as typed
 
 if TYPE_CHECKING:
-    from ..ensembles.store import Store
+    from ..ensembles.recipe import Ensemble
 
 
 def _given_parameters(options: Namespace) -> dict[str, Any]:
@@ -56,26 +56,15 @@ def replicate(options: Namespace) -> None:
     replicate(seed, options.out or Path("_build") / "replication" / f"seed{seed}")
 
 
-def _own_states(path: Path, given: dict[str, Any], out: Path) -> "Store":
-    """The ensemble that starts from the states in a user's file."""
-    from ..ensembles.plan import DEFAULTS, run_settings, typed_lattice
-    from ..ensembles.recipe import Ensemble
-    from ..ensembles.store import Store
-    from ..inputs.states_file import read_states
-
-    n_sites = typed.whole("n_sites", given["n_sites"]) if "n_sites" in given else None
-    if n_sites is not None:
-        typed_lattice(DEFAULTS | given)  # a bad lattice is then not blamed on the file
-    states = read_states(path, n_sites)
-    values = DEFAULTS | {"n_sites": states.shape[1], "n_samples": len(states)} | given
-    lattice = typed_lattice(values)
-    ensemble = Ensemble.from_states(lattice, states, **run_settings(values))
+def _report_states(path: Path, ensemble: "Ensemble") -> None:
+    """Say what a file of initial states was read as."""
+    lattice, states = ensemble.lattice, ensemble.initial
+    assert states is not None
     print(f"{path} holds {len(states)} state(s) of {lattice.n_sites} sites:")
     for name, totals in (("e", lattice.energy(states)), ("a", lattice.norm(states))):
         low, high = (f"{total / lattice.n_sites:.7g}" for total in (totals.min(), totals.max()))
         spread = f" to {high}, so D will not be that of one microcanonical ensemble"
         print(f"  {name} = {low}{spread if high != low else ''}")
-    return Store(ensemble, out)
 
 
 def simulate(options: Namespace) -> None:
@@ -87,10 +76,10 @@ def simulate(options: Namespace) -> None:
     out = options.out or Path(tempfile.gettempdir(), uuid.uuid4().hex)  # a dry run's is never made
     if options.plan:
         stores = read_plan(options.plan, out)
-    elif options.initial:
-        stores = [_own_states(options.initial, options.values, out)]
     else:
-        stores = plan_row(options.values, out)
+        stores = plan_row(options.values | {"initial": options.initial}, out)
+    if options.initial:
+        _report_states(options.initial, stores[0].ensemble)
     workers = None if options.workers is None else typed.whole("workers", options.workers)
     if options.dry_run:
         from .dry_run import describe

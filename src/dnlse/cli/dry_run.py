@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Sequence
 
-from ..dynamics.observables import recorded_names
+from ..ensembles.cost import bytes_per_sample
 from ..ensembles.processes import worker_count
 from ..ensembles.progress import Progress
 from ..ensembles.store import Store
@@ -16,11 +16,7 @@ def describe(stores: Sequence[Store], workers: int | None) -> None:
     """Print the cost of what the stores lack, and the times that the theory expects of each."""
     missing = {store: store.missing() for store in stores}
     hours = sum(Progress(missing, worker_count(workers), sys.stdout).seconds_left()) / 3600
-    size = 0
-    for store, indices in missing.items():
-        run = store.ensemble
-        n_records = len(run.times) * (len(recorded_names(run.tangent)) + run.tangent)  # with S_KS
-        size += len(indices) * (4 * n_records + 24 * run.lattice.n_sites)  # bytes
+    size = sum(len(missing[store]) * bytes_per_sample(store.ensemble) for store in stores)
     print(f"That is {hours:,.3f} core-hours, and {size / 1e6:,.2f} MB of disk before compression.")
 
     print("Fitting the theory of the tallest breather to the archive.")

@@ -26,7 +26,10 @@ _ENSEMBLE_FLAGS = {  # each stands for a value of a plan: its flag, its placehol
     "tangent": ("--tangent", "YES", "false follows the orbits alone (default true)"),
     "a": ("--a", "A", "norm per site (default 1)"),
     "dt": ("--dt", "DT", "step (by default it follows the other parameters)"),
+    "record": ("--record", "NAME", "more to keep at each record: ks_rate, state"),
+    "times": ("--times", "T", "when to record: a list of times, or 'every 0.5'"),
 }
+_LISTS = ("energies", "record", "times")  # their flags take several words
 
 
 def _path(word: str) -> Path:
@@ -67,7 +70,7 @@ def _add_replicate(commands: Any) -> None:
 def _add_simulate(commands: Any) -> None:
     add = commands.add_parser("simulate", help="compute ensembles, or go on with them").add_argument
     for name, (flag, placeholder, meaning) in _ENSEMBLE_FLAGS.items():
-        several = {"nargs": "+", "action": "extend"} if name == "energies" else {}
+        several = {"nargs": "+", "action": "extend"} if name in _LISTS else {}
         add(flag, dest=name, metavar=placeholder, help=meaning, **several)
     add("--plan", type=_path, metavar="FILE", help="a YAML plan, in place of the above")
     add("--initial", type=_path, metavar="FILE", help="your own states: text, .npy, .npz or .mat")
@@ -95,8 +98,7 @@ def _ensemble_values(options: Namespace) -> dict[str, Any]:
     """What the flags of ``simulate`` say, under the names of a plan."""
     typed = vars(options)
     values = {name: typed[name] for name in _ENSEMBLE_FLAGS if typed[name] is not None}
-    if "energies" in values:
-        values["energies"] = " ".join(values["energies"])
+    values |= {name: " ".join(values[name]) for name in _LISTS if name in values}
 
     if not (options.out or options.dry_run):
         raise ValueError("simulate needs --out, or else --dry-run")

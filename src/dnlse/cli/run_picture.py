@@ -14,6 +14,7 @@ from ..ensembles import accuracy, netcdf
 from ..inference.variance import spread
 from ..inputs import checks
 from ..publishing.style import panels
+from ..studies.sampled import sampled_entropy
 
 _FORMATS = ("png", "pdf", "svg", "svgz", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 
@@ -65,11 +66,13 @@ def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) 
             if "ks_entropy" in data:
                 _draw_entropy(entropy_axes, data, colour)
                 _draw_spread(spread_axes, data, colour)
+            if "exponents" in data:
                 _draw_spectrum(spectrum_axes, data, colour)
 
-        lack = "$D$ needs four distinct orbits" if entropy_axes.lines else "no tangent vectors"
         for panel in axes:
             if not panel.lines:
+                lacks_orbits = panel is spread_axes and entropy_axes.lines
+                lack = "$D$ needs four distinct orbits" if lacks_orbits else "no tangent vectors"
                 panel.set_axis_off()
                 panel.text(0.5, 0.5, lack, ha="center", va="center", transform=panel.transAxes)
         canvas.legend(handles=list(peak_axes.lines), loc="outside lower center")
@@ -78,12 +81,19 @@ def _picture(files: Sequence[Path], ensembles: Sequence[xr.Dataset], kind: str) 
     return picture.getvalue()
 
 
+def _drawable(data: xr.Dataset) -> xr.Dataset:
+    """The records that a logarithmic axis can show, with a KS entropy if the run gives one."""
+    if "ks_rate" in data and "ks_entropy" not in data:
+        data = sampled_entropy(data)
+    return data.sel(time=data["time"] > 0)
+
+
 def plot_runs(files: Sequence[Path], out: Path) -> None:
     """Draw the ensembles in these files. The suffix of ``out`` chooses the format."""
     kind = out.suffix.removeprefix(".").lower()
     if kind not in _FORMATS:
         raise ValueError(f"--out must end in a format such as .png, .pdf or .svg, unlike {out}")
-    ensembles = [netcdf.open_ensemble(path) for path in files]
+    ensembles = [_drawable(netcdf.open_ensemble(path)) for path in files]
     for path, data in zip(files, ensembles, strict=True):
         for problem in accuracy.shortcomings(data):
             checks.warn(f"{path.name}: {problem}")

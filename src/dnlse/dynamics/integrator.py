@@ -46,17 +46,20 @@ def evolve(
         lattice: the lattice.
         psi: the initial state, shape (N,).
         t_max: the final time, which is always recorded.
-        dt: the step. By default it follows (e, a, N, g, h) through the tallest breather expected.
+        dt: the step. By default it follows (e, a, N, g, h) through the tallest breather expected,
+            and is finer in a run beyond 10⁵/``|h|``. A run that drifts even so is redone with half.
         times: earlier times to record. Each is moved to the nearest step, with a warning if two
             then fall together.
     """
-    orbit = Orbit(lattice, psi, dt)
+    orbit = Orbit(lattice, psi, dt, checks.positive("t_max", t_max, checks.MAX_TIME))
     schedule = Schedule(t_max, orbit.dt, times, record_size=2 * lattice.n_sites)
     states = np.empty((len(schedule.times), lattice.n_sites), np.complex128)
     for segment in schedule.segments():
         orbit.advance(segment.dt, segment.n_steps)
         if segment.record is not None:
             states[segment.record] = orbit.state()
+    if dt is None and orbit.has_drifted():
+        return evolve(lattice, psi, t_max, orbit.dt / 2, times=times)
 
     h, g, _ = scales(lattice)
     slower_frequency = min(h, g * orbit.a)

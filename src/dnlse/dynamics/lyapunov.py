@@ -74,7 +74,7 @@ def lyapunov_spectrum(
             ``"float64"`` does neither, takes about four times as long, and resolves exponents
             below 1e-3.
     """
-    orbit = Orbit(lattice, psi, dt)
+    orbit = Orbit(lattice, psi, dt, checks.positive("t_max", t_max, checks.MAX_TIME))
     n_sites = lattice.n_sites
     if n_exponents is None:
         n_vectors = n_sites
@@ -102,6 +102,19 @@ def lyapunov_spectrum(
         frame.log_growth[:] = 0
     recorder = Recorder(orbit, frame, schedule, interval, keep_spectra=True)
     recorder.advance()
+    if dt is None and orbit.has_drifted():
+        return lyapunov_spectrum(
+            lattice,
+            psi,
+            t_max,
+            orbit.dt / 2,
+            seed,
+            transient=transient,
+            n_exponents=n_exponents,
+            times=times,
+            qr_interval=qr_interval,
+            precision=precision,
+        )
 
     if times is not None:
         checks.warn(*schedule.cautions())

@@ -6,15 +6,17 @@ NaN where it is not defined. Older files, and older samples of a half-finished r
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..compiled.simd import aligned
 from ..inputs.checks import Floats
+from ..inputs.spelling import known
 from ..physics.lattice import scales
 from .kernels.orbit import follow_peak
+from .rate_window import window_rate
 from .splitting import Orbit
 
 BREATHER_HEIGHT = 5.0  # in units of a: at infinite temperature one site in 150 is this tall
@@ -23,39 +25,59 @@ BREATHER_HEIGHT = 5.0  # in units of a: at infinite temperature one site in 150 
 # the time over which a tall breather grows or decays.
 AVERAGING_TIME = 20.0
 
-Measure = Callable[[Orbit], float]
+Measure = Callable[[Orbit], float | Floats]
 
 
 @dataclass(frozen=True)
 class Observable:
-    """One number that is measured at each recorded time."""
+    """One number, or one for each site, that is measured at each recorded time."""
 
     name: str
     measure: Measure
     meaning: str  #: the ``long_name`` in the file
     dtype: str  #: the type in the file
     orbits_only: bool  #: whether ensembles with tangent vectors leave it out
+    request: str | None  #: the name in ``record`` that asks for it; None if it is always recorded
+    by_site: bool  #: whether it has a value for each site
 
 
 OBSERVABLES: dict[str, Observable] = {}
 
 
 def observable(
-    meaning: str, dtype: str = "f4", orbits_only: bool = False
+    meaning: str,
+    dtype: str = "f4",
+    orbits_only: bool = False,
+    request: str | None = None,
+    by_site: bool = False,
 ) -> Callable[[Measure], Measure]:
     """Mark a function of an orbit as an `Observable`, which ensembles record under its name."""
 
     def register(measure: Measure) -> Measure:
         name = measure.__name__
-        OBSERVABLES[name] = Observable(name, measure, meaning, dtype, orbits_only)
+        OBSERVABLES[name] = Observable(name, measure, meaning, dtype, orbits_only, request, by_site)
         return measure
 
     return register
 
 
-def recorded_names(tangent: bool) -> tuple[str, ...]:
+def checked_requests(record: str | Iterable[str]) -> tuple[str, ...]:
+    """The names of what a run is to record besides the usual, in a standard order."""
+    choices = sorted({x.request for x in OBSERVABLES.values() if x.request})
+    names = record if isinstance(record, Iterable) and not isinstance(record, str) else [record]
+    return tuple(sorted({known(str(name), choices, "quantity to record") for name in names}))
+
+
+def requested_names(record: Sequence[str]) -> list[str]:
+    """The observables that the names in ``record`` ask for."""
+    return [x.name for x in OBSERVABLES.values() if x.request in record]
+
+
+def recorded_names(tangent: bool, record: Sequence[str] = ()) -> tuple[str, ...]:
     """The observables of an ensemble with, or without, tangent vectors."""
-    return tuple(x.name for x in OBSERVABLES.values() if not (tangent and x.orbits_only))
+    usual = [x for x in OBSERVABLES.values() if x.request is None]
+    names = [x.name for x in usual if not (tangent and x.orbits_only)]
+    return (*names, *requested_names(record))
 
 
 def _density(orbit: Orbit) -> Floats:
@@ -113,3 +135,21 @@ def averaged_peak_density(orbit: Orbit) -> float:
     scheme = orbit.constants(orbit.dt).scheme
     follow_peak(aligned(orbit.rows), scheme, heights)  # `aligned` makes the copy
     return float(np.average(heights, weights=weights))
+
+
+@observable("sum of the positive Lyapunov exponents over a short window", request="ks_rate")
+def ks_rate(orbit: Orbit) -> float:
+    """The local rate whose time average is the KS entropy."""
+    return window_rate(orbit)
+
+
+@observable("real part of the state", dtype="f8", request="state", by_site=True)
+def state_real(orbit: Orbit) -> Floats:
+    """Re ψ, with every digit, so that a run can go on from it."""
+    return orbit.state().real
+
+
+@observable("imaginary part of the state", dtype="f8", request="state", by_site=True)
+def state_imag(orbit: Orbit) -> Floats:
+    """Im ψ."""
+    return orbit.state().imag

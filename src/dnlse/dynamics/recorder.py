@@ -48,7 +48,8 @@ class Recorder:
         for observable in self._observables:
             # Whole numbers cannot be NaN, which an observable that was added later may have to be.
             is_whole = observable.name in BREATHER_OBSERVABLES and observable.dtype.startswith("i")
-            self.records[observable.name] = np.zeros(n_records, np.int64 if is_whole else float)
+            shape = (n_records, orbit.lattice.n_sites) if observable.by_site else (n_records,)
+            self.records[observable.name] = np.zeros(shape, np.int64 if is_whole else float)
         if frame:
             self.records["ks_entropy"] = np.zeros(n_records)
             if keep_spectra:
@@ -57,7 +58,7 @@ class Recorder:
     def _record(self, index: int) -> None:
         for observable in self._observables:
             self.records[observable.name][index] = observable.measure(self.orbit)
-        if not self.frame:
+        if not self.frame or self._schedule.times[index] == 0:  # nothing has grown yet
             return
         rates = self.frame.log_growth / self._schedule.times[index]
         if rates.size == self.orbit.lattice.n_sites:

@@ -3,6 +3,7 @@
 `kernels/orbit.py` explains the stages, layers, pairs and seam of a step, and the layout in memory.
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -135,6 +136,8 @@ def _step_constants(
 class Orbit:
     """A state in the kernels' layout, with its step and the drift of its conserved quantities.
 
+    If ``dt`` is None, the step is the default for a run as long as ``t_max``.
+
     Attributes:
         e, a: the energy and the norm per site at the start.
         rows: Re ψ and Im ψ, shape (2, pitch).
@@ -142,7 +145,9 @@ class Orbit:
         extremes: [[min H, max H], [min A, max A]] so far.
     """
 
-    def __init__(self, lattice: Lattice, psi: ArrayLike, dt: float | None) -> None:
+    def __init__(
+        self, lattice: Lattice, psi: ArrayLike, dt: float | None, t_max: float = 0.0
+    ) -> None:
         state = one_state(lattice, psi)
         n_sites = lattice.n_sites
         energy = float(lattice.energy(state))
@@ -155,7 +160,7 @@ class Orbit:
 
         if dt is None:
             peak = float(lattice.density(state).max())
-            dt = default_step(lattice, self.e, self.a, peak)
+            dt = default_step(lattice, self.e, self.a, peak, t_max)
         self.dt = checks.positive("dt", dt)
         self._constants: dict[float, StepConstants] = {}
 
@@ -172,6 +177,13 @@ class Orbit:
     def set_state(self, state: States) -> None:
         """Go on from ``state``. The drift is still measured from the first one."""
         self.rows[:, self.slots] = state.real, state.imag
+
+    def copy(self) -> "Orbit":
+        """An orbit that goes on from here, and leaves this one as it is."""
+        twin = copy.copy(self)
+        twin.rows = aligned(self.rows)
+        twin.extremes = self.extremes.copy()
+        return twin
 
     def constants(self, dt: float) -> StepConstants:
         """The constants of a step of length ``dt``. The last step of a run may be a short one."""
@@ -190,11 +202,16 @@ class Orbit:
         norm_change = float(np.abs(norms - self.a).max())
         return energy_change / energy_unit(self.lattice, self.a), norm_change / self.a
 
+    def has_drifted(self) -> bool:
+        """Whether e has drifted past the limit."""
+        energy_drift, _ = self.drift()
+        return not energy_drift <= DRIFT_LIMIT  # a NaN counts too
+
     def cautions(self, of_symmetry: bool = True) -> list[str]:
         """Why the orbit so far should not be taken at its face value."""
         messages = []
         energy_drift, _ = self.drift()
-        if not energy_drift <= DRIFT_LIMIT:  # a NaN counts too
+        if self.has_drifted():
             messages.append(
                 f"the energy drifted by {energy_drift:.2g} in units of h·a, past the limit of "
                 f"{DRIFT_LIMIT:g}: use a smaller step than dt = {self.dt:g}"

@@ -8,7 +8,11 @@ import math
 
 import numpy as np
 
-from ..physics.lattice import Lattice, coefficients, scales
+from ..physics.lattice import Lattice, coefficients, pace, scales
+
+SHORT_RUN = 1e5  # in the paper's units of time; up to here the step does not depend on the length
+# The leak of energy adds up over a run, but falls exponentially with the number of steps per time.
+_MORE_STEPS_PER_DECADE = 0.2
 
 
 def _excess_energy(lattice: Lattice, e: float, a: float) -> float:
@@ -37,8 +41,10 @@ def _breather_frequency(lattice: Lattice, e: float, a: float) -> float:
     return min(math.sqrt(thermal_tail**2 + condensate_squared), whole_norm_on_one_site)
 
 
-def default_step(lattice: Lattice, e: float, a: float = 1.0, peak: float = 0.0) -> float:
-    """The step that keeps the drift of e under 1e-3 for as long as 10⁵ time units.
+def default_step(
+    lattice: Lattice, e: float, a: float = 1.0, peak: float = 0.0, t_max: float = 0.0
+) -> float:
+    """The step that keeps the drift of e under 1e-3.
 
     Energy leaks when the step resonates with the tallest breather, whose frequency is g|ψ|². That
     height is estimated from equilibrium: the tail of the thermal background, plus a condensate
@@ -51,6 +57,7 @@ def default_step(lattice: Lattice, e: float, a: float = 1.0, peak: float = 0.0) 
         e: energy per site.
         a: norm per site.
         peak: the largest |ψ|² of a given state, which counts if it is far above the estimate.
+        t_max: the length of the run, which counts if it is beyond `SHORT_RUN`.
     """
     h, g, potential_spread = scales(lattice)
     # A given peak is weighted down, so that nearly all sampled states of one energy take one step.
@@ -61,6 +68,8 @@ def default_step(lattice: Lattice, e: float, a: float = 1.0, peak: float = 0.0) 
     steps_per_time = max(steps_per_time, 5 * h)
     # A short ring has fewer sites over which to spread a given error in H.
     steps_per_time *= max(100 / lattice.n_sites, 1) ** 0.2
+    decades = math.log10(max(t_max * pace(h, g, a) / SHORT_RUN, 1))
+    steps_per_time *= 1 + _MORE_STEPS_PER_DECADE * decades
 
     if steps_per_time == 0:  # nothing moves, so any step is exact
         return 1.0

@@ -26,11 +26,15 @@ def _count_lost_in_rounding(data: xr.Dataset) -> int:
 
     In each step, single precision changes the length of each of the N vectors by about its epsilon.
     """
-    if "ks_entropy" not in data:
+    if "ks_rate" in data:
+        entropy = data["ks_rate"].mean("time")
+    elif "ks_entropy" in data:
+        entropy = data["ks_entropy"].isel(time=-1)
+    else:
         return 0
     step = np.minimum(data["step"], data.t_max)
     rounding = data.n_sites * np.finfo(np.float32).eps / step
-    return int((data["ks_entropy"].isel(time=-1) < _ROUNDING_MARGIN * rounding).sum())
+    return int((entropy < _ROUNDING_MARGIN * rounding).sum())
 
 
 def shortcomings(data: xr.Dataset) -> list[str]:

@@ -40,7 +40,7 @@ class Archive:
             for recipe in (store.ensemble for store in self._stores)
             if (recipe.lattice, recipe.a, recipe.seed) == (lattice, a, seed)
             and recipe.tangent
-            and recipe.dt is None
+            and (recipe.dt, recipe.record, recipe.wanted_times) == (None, (), None)
         ]
         matching.sort(key=lambda recipe: (recipe.e, recipe.n_samples, recipe.t_max))
         best = {recipe.e: recipe for recipe in matching}  # the last of each energy stays
@@ -56,9 +56,10 @@ class Archive:
         A longer run serves if it has a record at t_max, unless ``whole`` asks for the exponents,
         which are stored only at the end.
         """
+        identities = (wanted.identity, wanted.at_short_step().identity)
         for store in self._stores:
             have = store.ensemble
-            same_orbits = have.identity | {"t_max": wanted.t_max} == wanted.identity
+            same_orbits = have.identity | {"t_max": wanted.t_max} in identities
             if not same_orbits or have.n_samples < wanted.n_samples:
                 continue
             may_cut = wanted.t_max in have.times and wanted.t_max >= have.t_max / _MAX_SHORTENING

@@ -1,14 +1,17 @@
 """The plan and the checksums that make a folder of ensembles an archive, which can be verified."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+import io
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import numpy as np
 
 from ..inputs import checks
 from .archive import PLAN
 from .netcdf import write_atomically
-from .plan import plan_text, read_plan
+from .plan import plan_text, read_plan, states_path
 from .store import Store
 
 CHECKSUMS = "SHA256SUMS"
@@ -27,6 +30,20 @@ def read_checksums(folder: Path) -> dict[Path, str]:
     return {folder / words[-1].lstrip("*"): words[0] for words in lines}
 
 
+def _write_checksums(sums: Mapping[Path, str], folder: Path) -> None:
+    named = sorted((path.relative_to(folder).as_posix(), sums[path]) for path in sums)
+    lines = "".join(f"{digest}  {name}\n" for name, digest in named)
+    write_atomically(folder / CHECKSUMS, lines.encode())
+
+
+def _keep_initial_states(stores: Sequence[Store], folder: Path) -> None:
+    for store in stores:
+        if store.ensemble.initial is not None:
+            content = io.BytesIO()
+            np.save(content, store.ensemble.initial)
+            write_atomically(states_path(store, folder), content.getvalue())
+
+
 def _keep_plan(stores: Sequence[Store], folder: Path) -> bool:
     """Add the stores to the folder's plan, unless a person wrote it. Tell whether it has them."""
     path = folder / PLAN
@@ -37,6 +54,7 @@ def _keep_plan(stores: Sequence[Store], folder: Path) -> bool:
     earlier = read_plan(path, folder) if path.exists() else []
     by_size = sorted([*earlier, *stores], key=lambda store: store.ensemble.n_samples)
     largest = {store.path: store for store in by_size}  # a file never loses samples
+    _keep_initial_states(stores, folder)
     write_atomically(path, _OUR_HEADER + plan_text(largest.values(), folder).encode())
     return True
 
@@ -48,14 +66,16 @@ def keeping_manifest(stores: Sequence[Store], folder: Path) -> Iterator[None]:
     listed = [store.path for store in stores if store.path in before and store.path.exists()]
     altered = [path for path in listed if checksum(path) != before[path]]
     checks.warn(*(f"{path} does not match its checksum, which is kept" for path in altered))
+    # A file that is about to grow loses its sum now. After a kill it would look altered.
+    growing = [x.path for x in stores if x.path in {*listed} - {*altered} and x.missing()]
+    if growing and _keep_plan(stores, folder):
+        _write_checksums({path: before[path] for path in before if path not in growing}, folder)
     try:
         yield
     finally:
         made = [store.path for store in stores if store.path.exists() and store.path not in altered]
         if made and _keep_plan(stores, folder):
             sums = read_checksums(folder) | {path: checksum(path) for path in made}
-            named = sorted((path.relative_to(folder).as_posix(), sums[path]) for path in sums)
-            lines = "".join(f"{digest}  {name}\n" for name, digest in named)
-            write_atomically(folder / CHECKSUMS, lines.encode())
+            _write_checksums(sums, folder)
         elif made:
             checks.warn(f"{folder / PLAN} is another plan, so it and {CHECKSUMS} are left alone")

@@ -16,11 +16,12 @@ import numpy as np
 import xarray as xr
 
 from .._version import __version__
-from ..dynamics.observables import OBSERVABLES
+from ..dynamics.observables import OBSERVABLES, requested_names
 from ..dynamics.recorder import BREATHER_OBSERVABLES
 from ..inputs import checks
 from ..physics.lattice import Lattice, States, coefficients, digest, is_uniform_ring
-from .recipe import ORBIT_METHOD, Ensemble
+from .labels import labelled
+from .recipe import METHOD, Ensemble
 from .trajectory import Sample
 
 FORMAT_VERSION = 2  # the newest. A file gets the lowest version that can hold it
@@ -53,17 +54,20 @@ _ATTRIBUTES = ("format_version", "n_sites", "a", "e", "t_max", "seed", "dt", "in
 
 def _variables() -> dict[str, Variable]:
     """Every variable that a sample can have."""
-    observed = {x.name: Variable(("time",), x.dtype, x.meaning) for x in OBSERVABLES.values()}
+    observed = {
+        x.name: Variable(("time", "site") if x.by_site else ("time",), x.dtype, x.meaning)
+        for x in OBSERVABLES.values()
+    }
     return _TANGENT_VARIABLES | observed | _ORBIT_VARIABLES
 
 
-def required_variables(tangent: bool) -> list[str]:
+def required_variables(tangent: bool, record: Sequence[str]) -> list[str]:
     """The variables that every sample has, whichever release computed it."""
-    names = [*BREATHER_OBSERVABLES, *_ORBIT_VARIABLES]
+    names = [*BREATHER_OBSERVABLES, *_ORBIT_VARIABLES, *requested_names(record)]
     return [*_TANGENT_VARIABLES, *names] if tangent else names
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def write_atomically(path: Path, content: bytes | memoryview) -> None:
     """Make ``path`` hold all of ``content``, or leave it as it was."""
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
     try:
@@ -80,7 +84,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def _stacked_variables(ensemble: Ensemble, samples: Sequence[Sample]) -> dict[str, xr.Variable]:
     """One row for each sample. An observable is NaN in the samples that predate it."""
-    required = required_variables(ensemble.tangent)
+    required = required_variables(ensemble.tangent, ensemble.record)
     not_recorded = np.full(len(ensemble.times), np.nan)
     stacked = {}
     for name, variable in _variables().items():
@@ -89,8 +93,9 @@ def _stacked_variables(ensemble: Ensemble, samples: Sequence[Sample]) -> dict[st
         if gaps.all() and name not in required:
             continue
         dtype = np.promote_types(variable.dtype, "f4") if gaps.any() else variable.dtype
+        rows = rows.astype(dtype, copy=False)
         dimensions = ("sample", *variable.dimensions)
-        stacked[name] = xr.Variable(dimensions, rows.astype(dtype), {"long_name": variable.meaning})
+        stacked[name] = xr.Variable(dimensions, rows, {"long_name": variable.meaning})
     return stacked
 
 
@@ -118,7 +123,7 @@ def to_dataset(ensemble: Ensemble, samples: Sequence[Sample]) -> xr.Dataset:
         **ensemble.identity,
         "code_version": __version__,
     }
-    return xr.Dataset(variables, coordinates, attributes)
+    return labelled(xr.Dataset(variables, coordinates, attributes))
 
 
 def to_samples(data: xr.Dataset) -> list[Sample]:
@@ -130,9 +135,13 @@ def to_samples(data: xr.Dataset) -> list[Sample]:
 
 def save_ensemble(data: xr.Dataset, path: Path) -> None:
     """Write the file. It is made in memory first, so that HDF5 never meets a full disk."""
+    data = data.drop_vars(["e", "a"], errors="ignore")  # the file has them as attributes
     packing = {"zlib": True, "shuffle": True, "fletcher32": True, "_FillValue": None}
     encoding = {name: packing | {"chunksizes": data[name].shape} for name in data.variables}
-    write_atomically(path, bytes(data.to_netcdf(engine="h5netcdf", encoding=encoding)))
+    for name in requested_names(["state"]):
+        if name in data:
+            encoding[name]["zlib"] = False  # chaos does not compress, and trying takes long
+    write_atomically(path, data.to_netcdf(engine="h5netcdf", encoding=encoding))
 
 
 def _read_netcdf(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -161,14 +170,18 @@ def open_ensemble(path: str | os.PathLike[str]) -> xr.Dataset:
             f"{path} has format version {version}, newer than the version {FORMAT_VERSION} that "
             f"dnlse {__version__} reads: upgrade dnlse"
         )
-    has_tangent_vectors = data.attrs.get("method") != ORBIT_METHOD
-    required = [*_ATTRIBUTES, "h", "g", "sample", "time", *required_variables(has_tangent_vectors)]
+    shows_tangent_vectors = any(name in data for name in _TANGENT_VARIABLES)
+    has_tangent_vectors = shows_tangent_vectors or data.attrs.get("method") == METHOD
+    record = data.attrs.get("record", "").split()
+    required = [*_ATTRIBUTES, "h", "g", "sample", "time"]
+    required += required_variables(has_tangent_vectors, record)
     if "lattice" in data.attrs:
         required += ["boundary", "potential"]
     missing = [name for name in required if name not in {*data.attrs, *data.variables, *data.dims}]
     if missing:
         raise ValueError(f"{path} is damaged, or is no ensemble: it lacks {', '.join(missing)}")
-    return data.transpose("sample", ...)  # another program may have saved it the other way round
+    # Another program may have saved the dimensions in another order.
+    return labelled(data.transpose("sample", "time", ...))
 
 
 def lattice_of(data: xr.Dataset) -> Lattice:

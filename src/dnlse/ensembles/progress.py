@@ -62,9 +62,12 @@ class Progress(ExitStack):
         on_one_core = f"{cost.duration(sum(seconds))} on one core"
         if workers is None:
             return on_one_core
-        busy_cores = min(workers, worker_count(None))
-        waiting = max(sum(seconds) / busy_cores, *seconds)  # one trajectory cannot be shared out
-        return f"{on_one_core}, or {cost.duration(waiting)} on {workers} worker(s)"
+        waiting = max(sum(seconds) / workers, *seconds)  # one trajectory cannot be shared out
+        shared_out = f"{on_one_core}, or {cost.duration(waiting)} on {workers} worker(s)"
+        n_cores = worker_count(None)
+        if workers > n_cores:
+            return f"{shared_out} with a core each (this machine has {n_cores})"
+        return shared_out
 
     def __enter__(self) -> "Progress":
         """Show the bar. Its clock runs on while no result arrives, which may be for minutes."""

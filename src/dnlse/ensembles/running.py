@@ -1,18 +1,22 @@
 """Run ensembles to completion: find what is missing, hand out the jobs, keep the results."""
 
 import os
+import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
+import psutil
 import xarray as xr
+from numpy.typing import ArrayLike
 
+from ..dynamics.splitting import DRIFT_LIMIT
 from ..inputs import checks
 from ..inputs.checks import Seed
-from ..physics.lattice import Lattice
+from ..physics.lattice import Lattice, energy_unit
 from . import accuracy, cost
 from .executors import Cluster, Executor, InProcess, Local
 from .processes import worker_count
@@ -20,6 +24,9 @@ from .progress import Progress
 from .recipe import MAX_SEED, Ensemble
 from .store import Store
 from .trajectory import Job, is_finished
+
+_COPIES_IN_MEMORY = 4  # of an ensemble while its file is written
+_COPIES_ON_DISK = 2  # the file, and the trajectories from which it is merged
 
 
 class _Campaign:
@@ -85,6 +92,25 @@ class _Campaign:
                 stores[0].lock.release()
 
 
+def _check_room(missing: Mapping[Store, Sequence[int]]) -> None:
+    """Refuse an ensemble that could be computed here, but then not be written."""
+    for store, indices in missing.items():
+        if not indices:
+            continue
+        size = store.ensemble.n_samples * cost.bytes_per_sample(store.ensemble)
+        folder = next(parent for parent in store.path.absolute().parents if parent.exists())
+        needed_and_there = {
+            "memory": (_COPIES_IN_MEMORY * size, psutil.virtual_memory().total),
+            f"disk in {folder}": (_COPIES_ON_DISK * size, shutil.disk_usage(folder).free),
+        }
+        for resource, (needed, there) in needed_and_there.items():
+            if needed > there:
+                raise ValueError(
+                    f"{store.path.name} needs {needed / 1e9:.3g} GB of {resource}, where there are "
+                    f"{there / 1e9:.3g} GB: record fewer times or samples"
+                )
+
+
 def run_campaign(
     stores: Sequence[Store],
     workers: int | None = None,
@@ -93,6 +119,10 @@ def run_campaign(
 ) -> list[xr.Dataset]:
     """Compute what the stores lack, in order, and return their ensembles."""
     missing = {store: store.missing() for store in stores}
+    _check_room(missing)
+    for store in stores:
+        if store.ensemble.wanted_times is not None:
+            checks.warn(*store.ensemble.schedule.cautions())
     seconds = sum(cost.nominal_seconds(store.ensemble) * len(missing[store]) for store in missing)
     if workers is None and seconds < 0.5:  # a worker takes longer than that to start
         workers = 1
@@ -116,12 +146,22 @@ def run_campaign(
     return [campaign.results[store] for store in stores]
 
 
+def _check_densities(ensemble: Ensemble, e: float | None, a: float | None) -> None:
+    """Refuse an e or an a that the initial states do not have. They may have drifted from it."""
+    units = {"e": energy_unit(ensemble.lattice, ensemble.a), "a": ensemble.a}
+    for name, given, own in (("e", e, ensemble.e), ("a", a, ensemble.a)):
+        if given is not None and abs(checks.finite(name, given) - own) > DRIFT_LIMIT * units[name]:
+            raise ValueError(
+                f"the initial states have {name} = {own:g}: leave out {name} = {given}"
+            )
+
+
 def run_ensemble(
     lattice: Lattice,
-    e: float,
-    a: float = 1.0,
+    e: float | None = None,
+    a: float | None = None,
     *,
-    n_samples: int,
+    n_samples: int | None = None,
     t_max: float,
     seed: Seed = 0,
     dt: float | None = None,
@@ -130,6 +170,9 @@ def run_ensemble(
     scheduler: str | None = None,
     progress: bool = True,
     tangent: bool = True,
+    record: Iterable[str] = (),
+    times: ArrayLike | None = None,
+    initial: ArrayLike | None = None,
 ) -> xr.Dataset:
     """Follow ``n_samples`` independent microcanonical states to t_max, on all cores.
 
@@ -139,8 +182,8 @@ def run_ensemble(
     Args:
         lattice: the ring, or open lattice.
         e: energy per site.
-        a: norm per site.
-        n_samples: the number of trajectories.
+        a: norm per site, by default 1.
+        n_samples: the number of trajectories. With ``initial`` it is by default one for each state.
         t_max: their length.
         seed: of the whole ensemble. A generator is asked for one number, which the result records.
         dt: the step, as in `evolve`. A trajectory that drifts too far is redone with half of it.
@@ -150,13 +193,32 @@ def run_ensemble(
         scheduler: the address of a Dask scheduler, to use in place of local processes.
         progress: whether to show the cost and a progress bar on standard error.
         tangent: false follows the orbits alone, for their breathers, at about a tenth of the cost.
+        record: more to keep at each record, which changes no orbit. ``"state"`` keeps
+            ``state_real`` and ``state_imag``. ``"ks_rate"`` keeps the KS rate over a short window,
+            from which `sampled_entropy` gives the KS entropy of orbits without tangent vectors.
+        times: when to record, as in `evolve`. By default at log-spaced times and even intervals.
+        initial: states of shape (samples, N), to follow in place of sampled ones. They fix e and a.
 
     Returns:
         The ensemble, with the variables of the data format, such as ``ks_entropy(sample, time)``.
     """
     if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
         seed = int(checks.generator(seed).integers(MAX_SEED))
-    ensemble = Ensemble(lattice, e, a, n_samples, t_max, seed, dt, tangent=bool(tangent))
+    settings: dict[str, Any] = {
+        "t_max": t_max,
+        "seed": seed,
+        "dt": dt,
+        "tangent": bool(tangent),
+        "record": record,
+        "wanted_times": times,
+    }
+    if initial is not None:
+        ensemble = Ensemble.from_states(lattice, initial, n_samples, **settings)
+        _check_densities(ensemble, e, a)
+    elif e is None or n_samples is None:
+        raise ValueError("an ensemble needs e and n_samples, or else its initial states")
+    else:
+        ensemble = Ensemble(lattice, e, 1.0 if a is None else a, n_samples, **settings)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) if out is None else checks.path(out)
         log = sys.stderr if progress else None

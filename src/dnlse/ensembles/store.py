@@ -37,14 +37,28 @@ def _keep_unknown_observables(data: xr.Dataset, earlier: xr.Dataset) -> None:
             data[name] = values.reindex(sample=data["sample"])
 
 
+def _places(ensemble: Ensemble, folder: Path) -> tuple[Path, Path]:
+    """The ensemble's file, and the folder of its half-finished run."""
+    path = folder / ensemble.file_name
+    digest = hashlib.sha256(json.dumps(ensemble.identity).encode()).hexdigest()[:12]
+    return path, folder / ".partial" / f"{path.stem}.{digest}"
+
+
+def _is_begun(ensemble: Ensemble, folder: Path) -> bool:
+    return any(place.exists() for place in _places(ensemble, folder))
+
+
 class Store:
-    """The place of one ensemble in an output folder. Hold its ``lock`` while you add to it."""
+    """The place of one ensemble in an output folder. Hold its ``lock`` while you add to it.
+
+    A long run that was stored with the default step of a short one goes on with that step.
+    """
 
     def __init__(self, ensemble: Ensemble, folder: Path) -> None:
+        if not _is_begun(ensemble, folder) and _is_begun(ensemble.at_short_step(), folder):
+            ensemble = ensemble.at_short_step()
         self.ensemble = ensemble
-        self.path = folder / ensemble.file_name
-        digest = hashlib.sha256(json.dumps(ensemble.identity).encode()).hexdigest()[:12]
-        self._parts = folder / ".partial" / f"{self.path.stem}.{digest}"
+        self.path, self._parts = _places(ensemble, folder)
         self.lock: filelock.BaseFileLock = filelock.FileLock(
             self._parts.with_suffix(".lock"), fallback_to_soft=False
         )
@@ -91,7 +105,7 @@ class Store:
     def _finished_samples(self, merged: xr.Dataset | None) -> dict[int, Sample]:
         """Those in the ensemble file, and those that wait to be merged into it, by index."""
         samples = {} if merged is None else dict(enumerate(netcdf.to_samples(merged)))
-        required = set(netcdf.required_variables(self.ensemble.tangent))
+        required = set(netcdf.required_variables(self.ensemble.tangent, self.ensemble.record))
         for index, path in self._numbered_files("").items():
             sample = _read(path)
             if sample and required <= sample.keys():

@@ -11,7 +11,7 @@ from ..dynamics.frame import Frame, lagrangian_basis
 from ..dynamics.observables import recorded_names
 from ..dynamics.recorder import Recorder
 from ..dynamics.schedule import Schedule
-from ..dynamics.splitting import DRIFT_LIMIT, Orbit
+from ..dynamics.splitting import Orbit
 from ..inputs import checks
 from ..sampling.microcanonical import sample_microcanonical
 from .recipe import Ensemble
@@ -43,8 +43,9 @@ class Job:
     def of(cls, ensemble: Ensemble, index: int, checkpoint: Sample | None = None) -> "Job":
         """The next stretch of sample ``index``."""
         if ensemble.initial is not None:
-            ensemble = replace(ensemble, n_samples=1, initial=ensemble.initial[[index]])
-        observables = recorded_names(ensemble.tangent)
+            own_state = ensemble.initial[[index]]
+            ensemble = replace(ensemble, n_samples=1, initial=own_state, dt=ensemble.step)
+        observables = recorded_names(ensemble.tangent, ensemble.record)
         return cls(ensemble, index, observables, checkpoint, CHECKPOINT_SECONDS)
 
 
@@ -101,10 +102,8 @@ def work(job: Job) -> Sample:
             recorder.load(job.checkpoint)
         finished = recorder.advance(job.seconds)
 
-        energy_drift, _ = recorder.orbit.drift()
-        is_accurate = energy_drift <= DRIFT_LIMIT
         may_halve = start["step"] > job.recipe.step / 2**_MAX_HALVINGS
-        if not is_accurate and may_halve:
+        if recorder.orbit.has_drifted() and may_halve:
             start["step"] = start["step"] / 2
             return start | _new_recorder(job, start).save()
     if not finished:

@@ -11,8 +11,11 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
+from ..dynamics.integrator import evolve
 from ..dynamics.lyapunov import lyapunov_spectrum
+from ..dynamics.rate_window import window_rate
 from ..dynamics.recorder import BREATHER_OBSERVABLES
+from ..dynamics.splitting import Orbit
 from ..inputs.checks import Floats
 from . import accuracy, netcdf
 from .archive import PLAN
@@ -25,10 +28,13 @@ from .trajectory import Job, work_to_the_end
 _REPLAY_TIME = 8.0  # over which chaos magnifies rounding by no more than about 1e5
 # The tangent vectors are in single precision. The orbit is in double, but is stored in single.
 _REPLAY_TOLERANCES = {"ks_entropy": 1e-4, "peak_density": 1e-6}
+_STATE_TOLERANCE = 1e-6  # of a replayed amplitude, in units of √a
+_REPLAYED_WINDOWS = 32  # the most samples whose first KS rate is measured again
 
 # The comparison with fresh ensembles, sized to take seconds.
 _FRESH_FILES = 3
 _FRESH_SAMPLES = 48
+_FRESH_TIME = 100.0
 _MIN_SAMPLES = 20  # of a file. With fewer, the tests raise false alarms far more often
 _FALSE_ALARM = 1e-5  # the chance of it, for each statistical test
 
@@ -39,7 +45,7 @@ def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
         yield f"holds {data.sizes['sample']} samples, not the plan's {ensemble.n_samples}"
     if not np.array_equal(data["time"], ensemble.times):
         yield "its recorded times are not the plan's"
-    required = netcdf.required_variables(ensemble.tangent)
+    required = netcdf.required_variables(ensemble.tangent, ensemble.record)
     has_gaps = any(data[name].isnull().any() for name in required)  # the others may have them
     if has_gaps or any(np.isinf(variable).any() for variable in data.values()):
         yield "holds values that are not finite"
@@ -48,10 +54,18 @@ def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
 
     lattice = ensemble.lattice
     states = netcdf.initial_states(data)
-    densities = np.column_stack([lattice.energy(states), lattice.norm(states)]) / lattice.n_sites
-    tolerance = 1e-10  # well above the error of the sampler's projection
-    if not np.allclose(densities, [ensemble.e, ensemble.a], rtol=tolerance, atol=tolerance):
-        yield "its initial states do not lie on the manifold of (e, a)"
+    if ensemble.initial is None:
+        densities = np.column_stack([lattice.energy(states), lattice.norm(states)])
+        densities /= lattice.n_sites
+        tolerance = 1e-10  # well above the error of the sampler's projection
+        if not np.allclose(densities, [ensemble.e, ensemble.a], rtol=tolerance, atol=tolerance):
+            yield "its initial states do not lie on the manifold of (e, a)"
+    elif not np.array_equal(states, ensemble.initial[: len(states)]):
+        yield "its initial states are not the plan's"
+    if "state" in ensemble.record:
+        density = data["state_real"] ** 2 + data["state_imag"] ** 2
+        if not np.allclose(density.max("site"), data["peak_density"], rtol=1e-6, atol=0):
+            yield "its states do not have its peak_density"
     if ensemble.tangent:
         positive_sum = data["exponents"].values.clip(min=0).sum(axis=1)
         if not np.allclose(positive_sum, data["ks_entropy"][:, -1], rtol=1e-5):  # single precision
@@ -60,27 +74,53 @@ def _check_contents(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
 
 def _check_replay(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
     """Whether the first, the middle and the last state give their first records again."""
-    n_early = max(int((data["time"] <= _REPLAY_TIME).sum()), 1)
-    early = data.isel(time=slice(n_early))
+    early = data.sel(time=(data["time"] > 0) & (data["time"] <= max(_REPLAY_TIME, ensemble.step)))
     times = early["time"].values
+    if times.size == 0:
+        return
     states = netcdf.initial_states(data)
     for index in sorted({0, len(states) // 2, len(states) - 1}):
         stored = early.isel(sample=index)
         _, frame_seed = ensemble.seeds(index)
-        step = float(stored["step"])
-        replay = lyapunov_spectrum(
-            ensemble.lattice, states[index], times[-1], step, frame_seed, times=times
-        )
+        start = (ensemble.lattice, states[index], times[-1], float(stored["step"]))
+        replay = lyapunov_spectrum(*start, frame_seed, times=times)
         for name, tolerance in _REPLAY_TOLERANCES.items():
             if name not in stored:
                 continue
             if not np.allclose(getattr(replay, name), stored[name], rtol=tolerance, atol=0):
                 yield f"a replay of sample {index} does not give its {name}"
+        if "state" in ensemble.record:
+            stored_states = stored["state_real"].values + 1j * stored["state_imag"].values
+            error = np.abs(evolve(*start, times=times).states - stored_states).max()
+            if not error <= _STATE_TOLERANCE * np.sqrt(ensemble.a):
+                yield f"a replay of sample {index} does not give its states"
+
+
+def _check_rates(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
+    """Whether new windows give the first KS rates again.
+
+    A window outlasts the time for which two processors follow one orbit, so the rates need agree
+    only on average (a paired t-test).
+    """
+    first = data.isel(time=0, sample=slice(_REPLAYED_WINDOWS))
+    stored = first["ks_rate"].values
+    if stored.size < 2 or first["time"] > max(_REPLAY_TIME, ensemble.step):
+        return
+    replayed = []
+    for state, step in zip(netcdf.initial_states(first), first["step"].values, strict=True):
+        orbit = Orbit(ensemble.lattice, state, step)
+        orbit.advance(step, round(float(first["time"]) / step))
+        replayed.append(window_rate(orbit))
+    gaps = replayed - stored
+    by_chance = stats.t.isf(_FALSE_ALARM / 2, gaps.size - 1) * stats.sem(gaps)
+    by_rounding = _REPLAY_TOLERANCES["ks_entropy"] * np.abs(stored).mean()
+    if not abs(gaps.mean()) <= by_chance + by_rounding:
+        yield "new windows do not give its ks_rate"
 
 
 def _fresh_ensemble(ensemble: Ensemble, t_max: float) -> xr.Dataset:
     """A short run with other random numbers, which spends no time on optional observables."""
-    recipe = replace(ensemble, t_max=t_max, seed=ensemble.seed + 1)
+    recipe = replace(ensemble.shortened(t_max), seed=ensemble.seed + 1, record=())
     jobs = [Job.of(recipe, index) for index in range(_FRESH_SAMPLES)]
     samples = [work_to_the_end(replace(job, observables=BREATHER_OBSERVABLES)) for job in jobs]
     return netcdf.to_dataset(recipe, samples)
@@ -93,9 +133,21 @@ def _compared_quantities(data: xr.Dataset, time: float) -> dict[str, Floats]:
     return {name: data[name].sel(time=time).values, "|ψ|⁴": fourth_moment}
 
 
+def _compared_time(ensemble: Ensemble) -> float:
+    """The recorded time that is nearest to `_FRESH_TIME`."""
+    times = ensemble.times[ensemble.times > 0]
+    return float(times[np.abs(times - _FRESH_TIME).argmin()])
+
+
+def _can_be_compared(ensemble: Ensemble) -> bool:
+    """Whether a fresh ensemble can be drawn, is quick to run, and has enough to be tested on."""
+    is_quick = _compared_time(ensemble) <= 2 * _FRESH_TIME
+    return ensemble.initial is None and is_quick and ensemble.n_samples >= _MIN_SAMPLES
+
+
 def _check_statistics(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
     """Whether a fresh ensemble has the same means (Welch's test) and spreads (Brown–Forsythe)."""
-    time = float(data["time"].sel(time=100, method="nearest"))
+    time = _compared_time(ensemble)
     fresh = _compared_quantities(_fresh_ensemble(ensemble, time), time)
     for label, stored in _compared_quantities(data, time).items():
         p_values = {
@@ -125,6 +177,8 @@ def _check_file(store: Store, listed: str | None, with_statistics: bool) -> Iter
         yield from problems
         return
     yield from _check_replay(store.ensemble, data)
+    if "ks_rate" in store.ensemble.record:
+        yield from _check_rates(store.ensemble, data)
     if with_statistics:
         yield from _check_statistics(store.ensemble, data)
 
@@ -151,7 +205,7 @@ def verify(folder: Path, report: Callable[[str], object], allow_pending: bool = 
     for path in sorted(unplanned):
         fail(path, "is not in the plan")
 
-    large = [store for store in stores if store.ensemble.n_samples >= _MIN_SAMPLES]
+    large = [store for store in stores if _can_be_compared(store.ensemble)]
     middles = [int(len(large) * (part + 0.5) / _FRESH_FILES) for part in range(_FRESH_FILES)]
     compared = [store for number, store in enumerate(large) if number in middles]
     for store in stores:

@@ -14,6 +14,10 @@ from ..physics.lattice import pace
 __all__: list[str] = []  # it serves the other studies
 
 _SOURCES = "as open_archive, open_ensemble, read_results and run_ensemble return"
+_CAUSES = {
+    "ks_entropy": " A run with no tangent vectors has none, unless sampled_entropy makes it.",
+    "ks_rate": ' Make the run with record=["ks_rate"].',
+}
 
 
 def checked_ensemble(given: Any, *needed: str) -> xr.Dataset:
@@ -25,7 +29,7 @@ def checked_ensemble(given: Any, *needed: str) -> xr.Dataset:
         )
     for name in ("time", *needed):
         if name not in given and name not in given.attrs:
-            cause = " A run with no tangent vectors has none." if name == "ks_entropy" else ""
+            cause = _CAUSES.get(name, "")
             raise ValueError(f"this study needs {name}, which the ensemble lacks.{cause}")
     checks.array("time", given.time)
     return given
@@ -50,6 +54,6 @@ def units_of(ensemble: xr.Dataset) -> tuple[float, float]:
     """
     h = float(np.abs(getattr(ensemble, "h", paper.H)).max())
     g = float(np.abs(getattr(ensemble, "g", 0)).max())
-    a = ensemble.attrs.get("a", paper.A)
+    a = float(getattr(ensemble, "a", paper.A))
     rate = pace(h, g, a) or 1.0
     return rate, rate * a / paper.A
