@@ -14,6 +14,8 @@ from functools import cache
 from ..inputs.bundle import BuildError
 from .flags import read_flags
 
+_BAD_INPUT = ValueError | FileNotFoundError | IsADirectoryError | NotADirectoryError
+
 
 def _tell(text: str) -> None:
     print(f"dnlse: {text}", file=sys.stderr)
@@ -42,5 +44,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _tell(f"error: {error.filename}: {error.strerror}")
         else:
             _tell(f"error: {error}")
-        return 2 if isinstance(error, ValueError) else 1
+        return 2 if isinstance(error, _BAD_INPUT) else 1
     return 0

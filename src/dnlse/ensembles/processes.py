@@ -31,7 +31,8 @@ _POOL_LABEL = "DNLSE_POOL"  # the environment variable by which a pool knows its
 _MAP_WORKERS = "DNLSE_MAP_WORKERS"  # the one that tells `parallel_map` its worker's share of cores
 
 # loky takes the memory of numba's compiler for a leak. It replaces the worker, and loses no job.
-warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
+# Its words for that changed in version 3.7.
+warnings.filterwarnings("ignore", "A worker (was restarted|stopped while some jobs)", module="loky")
 
 
 def worker_count(workers: int | None) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from emcee.autocorr import integrated_time
 
 from ..inputs.checks import Floats
+from .interrupts import ctrl_c_postponed
 from .kernels.metropolis import ACCEPTED, FAILED_PROJECTION, FAILED_REVERSE, Rule, Work
 
 # "exact" is the only right rule. The others are there to be compared with it.
@@ -166,17 +167,18 @@ class Chain:
         batch_size = max(1, 10**7 // work_per_point)  # so that Ctrl-C never waits long
         for first in range(0, size, batch_size):
             batch = points[first : first + batch_size]
-            self._kernel(
-                self._x,
-                self._params,
-                self._step,
-                rule,
-                n_trials,
-                thin,
-                batch,
-                self._work,
-                self._rng,
-            )
+            with ctrl_c_postponed():
+                self._kernel(
+                    self._x,
+                    self._params,
+                    self._step,
+                    rule,
+                    n_trials,
+                    thin,
+                    batch,
+                    self._work,
+                    self._rng,
+                )
         self._steps_made += size * thin
         return points, self._work.outcomes / (size * thin)
 
