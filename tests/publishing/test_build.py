@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tempfile
 
 import pytest
 from matplotlib.image import imread
@@ -233,10 +234,17 @@ def test_a_run_of_ones_own_survives_the_users_settings_and_a_failed_pdf(
     assert parameters.startswith("n_sites = 7  # number of sites")
 
 
-def test_another_page_and_the_pdf_repeat_what_a_chapter_showed(cli, chromium, small_book, tmp_path):
+def test_another_page_and_the_pdf_repeat_what_a_chapter_showed_with_any_tmpdir(
+    cli, chromium, small_book, tmp_path, monkeypatch
+):
     import pypdfium2
 
-    small_book(DRAWING, REPEATS)
+    root = small_book(DRAWING, REPEATS)
+    (root / "book/unlisted.md").write_text("# Not in the table of contents")
+    scratch = tmp_path / "48213[7].node {a} é*?%s#" / ("too long for a socket " * 5)
+    scratch.mkdir(parents=True)
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr(tempfile, "tempdir", None)
     out = tmp_path / "out"
     result = cli("book", "--pdf", "--out", out)
     assert result.returncode == 0, result.stderr

@@ -1,7 +1,6 @@
 """A chapter that fails to run is reported with its true cause."""
 
-import socket
-from contextlib import suppress
+import tempfile
 
 import pytest
 
@@ -45,16 +44,23 @@ def test_a_kernel_that_is_killed_may_lack_memory(run):
         run("import os, signal; os.kill(os.getpid(), signal.SIGKILL)")
 
 
-def test_a_kernel_starts_even_if_another_program_takes_its_port(run, tmp_path, monkeypatch):
-    command_of = execution.OwnKernel.format_kernel_cmd  # called once the ports are chosen
+def test_a_kernel_needs_no_file_and_no_port_that_was_chosen_for_it(run, tmp_path, monkeypatch):
+    """Another build could take such a port, and TMPDIR may hold no socket and no private file."""
+    ports_at_launch = []
+    command_of = execution.OwnKernel.format_kernel_cmd
 
-    def take_the_port_first(manager, *args, **options):
-        with suppress(OSError):
-            rival.bind(("127.0.0.1", manager.shell_port))
-            rival.listen()
+    def note_the_ports(manager, *args, **options):
+        ports_at_launch.extend(manager.ports)
         return command_of(manager, *args, **options)
 
-    monkeypatch.setattr(execution.OwnKernel, "format_kernel_cmd", take_the_port_first)
-    with socket.socket() as rival:
-        run("print(6 * 7)")
-    assert '"42\\n"' in (tmp_path / "trial.ipynb").read_text(encoding="utf-8")
+    monkeypatch.setattr(execution.OwnKernel, "format_kernel_cmd", note_the_ports)
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    run(
+        f"from pathlib import Path; paths = Path({str(scratch)!r}).rglob('*')\n"
+        "print(42, [x for x in paths if x.is_socket() or x.suffix == '.json'])"
+    )
+    assert ports_at_launch == [0] * 5
+    assert '"42 []\\n"' in (tmp_path / "trial.ipynb").read_text(encoding="utf-8")

@@ -1,19 +1,22 @@
 """Run one chapter through papermill, and say how far it has come."""
 
+import json
 import logging
 import os
 import re
+import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 from typing import Any
 
 import jupytext
 import papermill
-from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
 from nbclient.exceptions import DeadKernelError
 
 from ..ensembles.processes import ENVIRONMENT
@@ -27,26 +30,46 @@ START_SECONDS = 300
 _HEADING = re.compile(r"^##? ([^$\n]+)", re.MULTILINE)
 
 
+class _Launcher(LocalProvisioner):
+    """Starts `dnlse.publishing.kernel`, and hears from it which ports it has bound."""
+
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        await super().launch_kernel(cmd, stdout=subprocess.PIPE, **options)
+        process: Any = self.process
+        deadline = threading.Timer(START_SECONDS, process.kill)
+        deadline.start()
+        try:
+            report = next((line for line in process.stdout if line.startswith(b"listening ")), None)
+        finally:
+            deadline.cancel()
+        if report is None:
+            raise RuntimeError(f"it ended, or gave no answer in {START_SECONDS} seconds")
+        connection = json.loads(report.removeprefix(b"listening "))
+        self.connection_info = connection | {"key": connection["key"].encode()}
+        return self.connection_info
+
+
 class OwnKernel(AsyncKernelManager):
     """A kernel of this interpreter, which reads none of the user's settings."""
 
     def __init__(self, **options: Any) -> None:
-        # Another build can take a TCP port between Jupyter's choosing it and the kernel's binding
-        # it. So use socket files, except on Windows. They lie in the working folder, which the
-        # kernel must share with this process, as it does under papermill.
-        super().__init__(transport="ipc" if os.name == "posix" else "tcp", **options)
+        super().__init__(cache_ports=False, **options)
+        self.provisioner = _Launcher(kernel_spec=self.kernel_spec, parent=self)
+
+    def write_connection_file(self, **options: Any) -> None:
+        """Our kernel needs none."""
 
     @property
     def kernel_spec(self) -> KernelSpec:
+        command = [sys.executable, "-P", "-m", f"{__package__}.kernel"]
         flags = [
-            "--ipython-dir=.",  # the empty folder in which it works
             "--InteractiveShellApp.exec_PYTHONSTARTUP=False",
             # Jupyter interrupts a kernel before it shuts it down, which the kernel may log as an
             # error. What goes wrong in a cell reaches us as an exception.
             "--IPKernelApp.log_level=CRITICAL",
         ]
         variables = ENVIRONMENT | {"MATPLOTLIBRC": os.devnull, "MPLBACKEND": "inline"}
-        return KernelSpec(**get_kernel_dict(flags), env=variables)
+        return KernelSpec(argv=command + flags, language="python", env=variables)
 
 
 class _Progress:
@@ -93,6 +116,7 @@ def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) ->
                 start_timeout=START_SECONDS,
                 on_cell_start=progress.on_cell,
                 kernel_manager_class=OwnKernel,
+                extra_arguments=[f"--ipython-dir={folder}"],
             )
         except papermill.PapermillExecutionError as error:
             raise _failed_cell(chapter, error) from None

@@ -5,6 +5,7 @@ So the PDF needs no TeX, and shows the same equations, figures and numbers as th
 """
 
 import html
+import os
 import shutil
 import subprocess
 import tempfile
@@ -156,7 +157,12 @@ def _print(document: Path, target: Path) -> None:
         command = [browser, *_BROWSER_FLAGS, f"--user-data-dir={profile}"]
         command += [f"--print-to-pdf={target}", document.as_uri()]
         log = Path(profile) / "log"
-        with log.open("w") as file, subprocess.Popen(command, stdout=file, stderr=file) as process:
+        # The browser puts a socket file in TMPDIR, and aborts if that is long or holds none.
+        variables = {name: value for name, value in os.environ.items() if name != "TMPDIR"}
+        with (
+            log.open("w") as file,
+            subprocess.Popen(command, stdout=file, stderr=file, env=variables) as process,
+        ):
             deadline = time.monotonic() + _PATIENCE
             try:
                 while process.poll() is None and not _is_complete(target):

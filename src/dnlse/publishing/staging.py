@@ -8,7 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,16 @@ def _table_of_contents(chapters: Sequence[str]) -> dict[str, Any]:
     return {"format": "jb-book", "root": first, "chapters": pages}
 
 
+def _listed_pages(entry: dict[str, Any]) -> Iterator[str]:
+    """The pages in a table of contents, or in one of its entries."""
+    for key, value in entry.items():
+        if key in ("root", "file"):
+            yield value
+        elif isinstance(value, list):
+            for inner in value:
+                yield from _listed_pages(inner)
+
+
 def stage(book: Path, runs: Sequence[Parameters], pdf: bool = False) -> None:
     """Add all else to the folder ``book``, which holds the notebooks of these runs."""
     _copy_unexecuted_files(book)
@@ -73,6 +83,11 @@ def stage(book: Path, runs: Sequence[Parameters], pdf: bool = False) -> None:
         sphinx["dnlse_is_whole"] = False
         sphinx["suppress_warnings"] = ["myst.header", "myst.xref_missing"]
     contents = _table_of_contents([run.chapter for run in runs])
+    # Jupyter Book would look for the unlisted pages with glob, and miss them all if a folder
+    # above had [ ] in its name.
+    pages = {path.relative_to(book).with_suffix("").as_posix() for path in book.rglob("*.md")}
+    config["exclude_patterns"] += [f"{page}.md" for page in pages - set(_listed_pages(contents))]
+    config["only_build_toc_files"] = False
     (book / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (book / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
 
