@@ -16,7 +16,7 @@ from ..inputs.spelling import known
 from . import staging
 from .declared import chapter_settings
 from .execution import execute
-from .output_folder import check_free, delivery
+from .output_folder import check_free, check_writable, delivery
 from .outputs import picture, read_notebook, tags, write_notebook
 from .parameters import Parameters, defaults, read_values
 from .pdf import PDF_NAME, find_browser
@@ -36,6 +36,8 @@ def chapter_values(chapter: str, profile: str, given: Mapping[str, Any]) -> dict
         if "runs" in declared:
             values |= _QUICK_ENSEMBLES
         values |= chapter_settings(chapter).get("quick", {})
+        if given.get("results"):  # the reader's table is taken whole
+            values = {x: values[x] for x in values if x not in ("n_samples", "t_max", "sizes")}
     values |= given
     return read_values(chapter, {name: values[name] for name in values if name in declared})
 
@@ -111,8 +113,9 @@ def build(
     if pdf:
         find_browser()
     products = ["html", "notebooks", "results.json", "opening.png", PDF_NAME]
-    check_free(out, products + [f"notebooks/{chapter}.ipynb" for chapter in chapters])
-    out.mkdir(parents=True, exist_ok=True)
+    products += [f"notebooks/{chapter}.ipynb" for chapter in chapters]
+    check_free(out, products)
+    check_writable(out, products)
 
     if profile == "full":
         archive = out.resolve() / "data"
@@ -126,7 +129,6 @@ def build(
         if recipes := parameters.unarchived():  # simulated here, where the terminal shows progress
             parameters.gather(recipes, sys.stderr)
 
-    # Sphinx and papermill read [ ] and { } in a path as patterns, so they work in a plain folder.
     with tempfile.TemporaryDirectory(prefix="dnlse-") as scratch:
         book = Path(scratch) / "book"
         _execute_chapters(values, book)

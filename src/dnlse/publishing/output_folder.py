@@ -1,11 +1,12 @@
 """The folder ``--out``, in which a build replaces its own earlier files and no others."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import SoftFileLease
 
 from ..inputs import bundle
 
@@ -32,15 +33,46 @@ def check_free(out: Path, names: Iterable[str], stamp: str = _STAMP) -> None:
             raise ValueError(f"{out / name} exists and was not made by dnlse: choose another --out")
 
 
-def _replace_last_build(incoming: Path, out: Path) -> None:
+def check_writable(out: Path, names: Iterable[str]) -> None:
+    """Make the folder, and refuse it if these files or the last build's could not be replaced."""
+    paths = [out / name for name in {*names, *_listed(out / _STAMP)}]
+    folders = {path if path.is_dir() else path.parent for path in paths}
+    folder = out
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        if (out / _STAMP).exists():
+            (out / _STAMP).open("a").close()
+        for folder in sorted(filter(Path.exists, {out, *folders})):
+            tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(
+            f"cannot write in {folder} ({error.strerror}): choose another --out"
+        ) from None
+
+
+def _rename_all_or_none(moves: Sequence[tuple[Path, Path]]) -> None:
+    """Move each file to its target, in order. After an error or Ctrl-C, move them all back."""
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.rename(source)
+        raise
+
+
+def _replace_last_build(incoming: Path, outgoing: Path, out: Path) -> None:
+    """All old files leave before a new one comes, so that not even a kill can mix two builds."""
     new = {x.relative_to(incoming).as_posix() for x in incoming.rglob("*") if x.is_file()}
-    old = _listed(out / _STAMP)
-    (out / _STAMP).write_text("\n".join(sorted(old | new)), encoding="utf-8")
-    for name in new:
-        (out / name).parent.mkdir(parents=True, exist_ok=True)
-        (incoming / name).replace(out / name)
-    for name in old - new:
-        (out / name).unlink(missing_ok=True)
+    either = _listed(out / _STAMP) | new
+    leaving = [(out / name, outgoing / name) for name in either if (out / name).is_file()]
+    coming = [(incoming / name, out / name) for name in new]
+    (out / _STAMP).write_text("\n".join(sorted(either)), encoding="utf-8")
+    _rename_all_or_none(leaving + coming)
     (out / _STAMP).write_text("\n".join(sorted(new)), encoding="utf-8")
 
 
@@ -50,12 +82,14 @@ def delivery(out: Path) -> Iterator[Path]:
 
     It lies inside ``out``, so that the replacement is a matter of renaming, and takes an instant.
     """
-    incoming = out / ".dnlse-incoming"
-    with FileLock(out / ".dnlse-lock"):
-        shutil.rmtree(incoming, ignore_errors=True)  # left by a build that was killed
-        incoming.mkdir()
+    transit = out / ".dnlse-incoming"
+    # A lease is a plain file, so it needs no flock. It lapses if its holder is killed.
+    with SoftFileLease(out / ".dnlse-lease", lease_duration=60):
+        shutil.rmtree(transit, ignore_errors=True)  # left by a build that was killed
+        incoming = transit / "new"
+        incoming.mkdir(parents=True)
         try:
             yield incoming
-            _replace_last_build(incoming, out)
+            _replace_last_build(incoming, transit / "old", out)
         finally:
-            shutil.rmtree(incoming, ignore_errors=True)
+            shutil.rmtree(transit, ignore_errors=True)
