@@ -1,6 +1,8 @@
 import pytest
+from markdown_it import MarkdownIt
 
-from dnlse.publishing.markdown import plain, table, typeset
+from dnlse.publishing.markdown import code, plain, table, typeset
+from dnlse.publishing.plain_notebook import References, plain_markdown
 
 
 @pytest.mark.parametrize(
@@ -18,8 +20,24 @@ def test_numbers_are_set_as_in_print(text, expected):
     assert typeset(text) == expected.replace("_", "\N{NO-BREAK SPACE}")
 
 
-def test_plain_text_is_not_taken_for_markup():
-    assert plain("e* of n_sites is |h|") == r"e\* of n\_sites is \|h\|"
+NAMES = ["e* of n_sites, |h|", "a`<i>y`.csv", "``a``", r"$a$ \<b> &amp; [c](d)", "{cite}`x`.csv"]
+
+
+def shown(text):
+    """The pieces that a reader of the notebook sees, each with its kind."""
+    text = plain_markdown(typeset(text), References({}, {}, {}))
+    (line,) = MarkdownIt().parseInline(text)
+    return [(piece.type, piece.content) for piece in line.children]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_plain_text_is_not_taken_for_markup(name):
+    assert shown(plain(name)) == [("text", name)]
+
+
+@pytest.mark.parametrize("name", [*NAMES, "a` -1 1e+06 `.csv"])
+def test_a_files_name_stays_one_piece_of_code(name):
+    assert shown(f"{code(name)} at -1") == [("code_inline", name), ("text", " at −1")]
 
 
 def test_a_table_prints_floats_briefly():

@@ -2,6 +2,7 @@ import pytest
 
 from dnlse import energy_range
 from dnlse.inputs import bundle
+from dnlse.publishing.build import chapter_values
 from dnlse.publishing.declared import chapter_settings
 from dnlse.publishing.parameters import Parameters, defaults, read_values
 
@@ -100,3 +101,30 @@ def test_no_default_is_tied_to_the_papers_units(chapter):
 
 def test_a_value_that_is_given_is_not_converted():
     assert without_archive("ensemble", {"h": 8, "g": 16, "delta": 0.2}).values["delta"] == 0.2
+
+
+def table(path, e, n_samples, end):
+    rows = [f"{e},{k},{t},{k / t}" for k in range(n_samples) for t in (10, 20, end)]
+    path.write_text("\n".join(["e,sample,time,ks_entropy", *rows]))
+    return path
+
+
+@pytest.mark.parametrize(
+    "given, cause", [({"n_samples": 5}, "has only 4"), ({"t_max": 31}, "ends at t = 30")]
+)
+def test_more_than_a_table_holds_is_refused(tmp_path, given, cause):
+    whole = {"results": table(tmp_path / "mine.csv", 1, 4, 30), "n_samples": 4, "t_max": 30}
+    assert without_archive("ensemble", whole).results[1].ks_entropy.shape == (4, 3)
+    with pytest.raises(ValueError, match=cause):
+        without_archive("ensemble", whole | given)
+
+
+def test_the_quick_profile_asks_for_no_more_than_a_table_holds(tmp_path):
+    given = {"results": table(tmp_path / "mine.csv", 1, 4, 30)}
+    run = Parameters("crossover", chapter_values("crossover", "quick", given))
+    assert run.results[1].ks_entropy.shape == (4, 3)
+
+
+def test_a_missing_file_is_bad_input(cli, tmp_path):
+    for flags in (["-f", tmp_path / "absent"], ["-p", "results", tmp_path / "absent"]):
+        assert cli("chapter", "ensemble", *flags).returncode == 2

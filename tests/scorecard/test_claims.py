@@ -9,7 +9,7 @@ import pytest
 from dnlse import Estimate
 from dnlse.inference.estimates import Misfit
 from dnlse.inputs import bundle
-from dnlse.scorecard.claims import KINDS, claims, judge, parse_claims, score
+from dnlse.scorecard.claims import KINDS, claims, judge, parse_claims, score, unscored
 from dnlse.scorecard.rules.general import Number
 from dnlse.scorecard.verdicts import DIFFERS, NOT_COMPARABLE, REPRODUCED, TOO_NOISY, UNDECIDED
 
@@ -165,3 +165,8 @@ def test_a_row_lists_the_verdicts_that_noise_could_give(value, verdicts):
 def test_a_number_that_is_not_finite_gets_no_verdict(ours):
     with pytest.raises(ValueError, match=r"from (nan|−1 ± inf), which is not finite"):
         judge("ground_state", ours)
+
+
+def test_only_the_papers_run_blames_its_data_for_a_row_that_it_did_not_judge():
+    assert unscored(comparable=True)["ours"] == "too few data"
+    assert "few" not in str(unscored(comparable=False))

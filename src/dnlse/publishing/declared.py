@@ -13,6 +13,9 @@ import yaml
 
 from ..inputs import bundle
 
+#: The parameters that name files or folders.
+PATHS = ("archive", "runs", "results")
+
 _PARAMETERS_CELL = re.compile(r"^:tags: \[parameters.*?^```", re.MULTILINE | re.DOTALL)
 _ASSIGNMENT = re.compile(r"^(?P<name>\w+) = (?P<value>.+?)(  # (?P<meaning>.+))?$", re.MULTILINE)
 

@@ -9,8 +9,10 @@ from ..inference.estimates import power_of_ten
 
 # The signs that TeX has names for. HTML has most of those names too.
 _SYMBOLS = entitydefs | {"infty": "∞", "approx": "≈", "langle": "⟨", "rangle": "⟩", "propto": "∝"}
-_MARKUP = re.compile(r"[*_|]")
-_MATHEMATICS_OR_CODE = re.compile(r"(\$[^$]*\$|`[^`]*`)")
+_MARKUP = re.compile(r"[\\`*_|<&$\[{]")
+#: Code stands between two equal runs of backticks.
+CODE = r"(?<![`\\])(?P<ticks>`+)(?!`)(?s:.*?)(?<!`)(?P=ticks)(?!`)"
+_MATHEMATICS_OR_CODE = re.compile(rf"((?<!\\)\$[^$]*\$|{CODE})")
 _POWER_OF_TEN = re.compile(
     r"""
     (?<![\w.])                    # not the end of a word or of a longer number
@@ -34,6 +36,14 @@ _UNBREAKABLE_GAP = re.compile(
 def plain(text: str) -> str:
     """Text that Markdown shows as it is."""
     return _MARKUP.sub(r"\\\g<0>", text)
+
+
+def code(text: str) -> str:
+    """Any text, such as a file's name, as code on one line. No backtick in it can end the code."""
+    text = " ".join(text.splitlines())
+    longest_run = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * (longest_run + 1)
+    return f"{fence} {text} {fence}" if longest_run else f"`{text}`"
 
 
 def without_tex(text: str) -> str:
@@ -71,7 +81,8 @@ def typeset(text: str) -> str:
 
     MyST would take a line that begins with % for a comment.
     """
-    parts = _MATHEMATICS_OR_CODE.split(text)  # prose at the even places, and the rest between
+    parts = _MATHEMATICS_OR_CODE.split(text)
+    del parts[2::3]  # the group "ticks". Prose is then at the even places, and the rest between.
     parts[::2] = map(_typeset_prose, parts[::2])
     parts[1::2] = map(_typeset_mathematics, parts[1::2])
     return "".join(parts)

@@ -22,6 +22,7 @@ from ..inputs.spelling import known
 from ..physics.extremes import reachable
 from ..physics.lattice import Lattice, pace
 from ..physics.thermodynamics import corresponding_energy
+from . import markdown
 from .declared import chapter_settings, declared_parameters
 
 # For h = 1, g = 2 and a = 1, if the chapter names none and the archive lacks its lattice.
@@ -36,6 +37,15 @@ Reader = Callable[[str, Any], Any]  # takes a parameter's name, and its value as
 
 def _path(name: str, value: Any) -> str:
     return str(checks.path(str(value)).resolve())
+
+
+def _paths(name: str, value: Any) -> str | list[str]:
+    """One file, or a list of them, which on a command line stands in brackets."""
+    if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
+        value = [item.strip(" '\"") for item in value[1:-1].split(",")]
+    if isinstance(value, list | tuple):
+        return [_path(name, item) for item in value]
+    return _path(name, value)
 
 
 def _sizes(name: str, value: Any) -> list[int]:
@@ -55,7 +65,7 @@ _READER_OF_NAME: dict[str, Reader] = {
     "sizes": _sizes,
     "archive": _path,
     "runs": _path,
-    "results": _path,
+    "results": _paths,
 }
 
 
@@ -149,6 +159,13 @@ class Parameters:
             if not data.time.size:
                 raise ValueError(f"results has no record at e = {e:g} up to t_max = {self.t_max:g}")
             chosen[e] = data.assign_attrs(t_max=float(data.time[-1]))
+
+        most_samples = max(in_file[e].sizes["sample"] for e in chosen)
+        if self.n_samples and self.n_samples > most_samples:
+            raise ValueError(f"n_samples is {self.n_samples}, but results has only {most_samples}")
+        end = max(float(in_file[e].time[-1]) for e in chosen)
+        if self.t_max and self.t_max > end and not math.isclose(self.t_max, end, rel_tol=1e-5):
+            raise ValueError(f"t_max is {self.t_max:g}, but results ends at t = {end:g}")
         return chosen
 
     def _ring(self, n_sites: int) -> Lattice:
@@ -185,7 +202,9 @@ class Parameters:
         described = []
         for name, value in self._changed().items():
             if name == "results":
-                described.append(f"your data from `{Path(value).name}`")
+                files = value if isinstance(value, list) else [value]
+                names = ", ".join(markdown.code(Path(file).name) for file in files)
+                described.append(f"your data from {names}")
             elif isinstance(value, str):
                 described.append(f"another `{name}`")
             else:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from markdown_it import MarkdownIt
 from mdit_py_plugins.colon_fence import colon_fence_plugin
 
+from .markdown import CODE
 from .outputs import Cell, Notebook, figure_options, note, prose, tags
 from .passages import announced
 from .tidying import OVERFLOW
@@ -22,7 +23,7 @@ STAND_INS = {"eq": "(an equation not shown here)", "numref": "a figure not shown
 _PARSER = MarkdownIt().use(colon_fence_plugin)
 _DIRECTIVE = re.compile(r"\{(?P<name>[\w:-]+)\}\s*(?P<title>.*)")
 _DIRECTIVE_OPTIONS = re.compile(r"\A(---\n.*?\n---\n|(:[\w-]+:[^\n]*\n)*)", re.DOTALL)
-_ROLE = re.compile(r"\{(?P<name>[\w:-]+)\}`(?P<content>[^`]+)`")
+_ROLE_OR_CODE = re.compile(r"\{(?P<name>[\w:-]+)\}`(?P<content>[^`]+)`|" + CODE)
 _OWN_WORDS = re.compile(r"(?P<words>.+?)\s*<(?P<target>[^<>]+)>", re.DOTALL)  # words <target>
 _LABELLED_EQUATION_END = re.compile(r"\$\$ *\((?P<label>[\w:-]+)\) *$", re.MULTILINE)
 _TARGET_LINE = re.compile(r"^\([\w:-]+\)=\n", re.MULTILINE)
@@ -109,6 +110,8 @@ def plain_markdown(text: str, references: References) -> str:
     """MyST as Markdown, with the numbers of figures and equations that the web page has."""
 
     def role(found: re.Match[str]) -> str:
+        if found["ticks"]:
+            return found[0]
         return _plain_role(found["name"], found["content"], references)
 
     def numbered_end(found: re.Match[str]) -> str:
@@ -117,7 +120,7 @@ def plain_markdown(text: str, references: References) -> str:
 
     text = _LABELLED_EQUATION_END.sub(numbered_end, text)
     text = _TARGET_LINE.sub("", announced(text))
-    return _ROLE.sub(role, _plain_blocks(text))
+    return _ROLE_OR_CODE.sub(role, _plain_blocks(text))
 
 
 def _caption_cell(cell: Cell, references: References) -> Cell:

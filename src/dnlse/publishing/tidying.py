@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .declared import with_values
+from .declared import PATHS, with_values
 from .outputs import Cell, Notebook, figure_options, is_papers_run, note, picture, tags
 from .passages import cells_of_any_run
 
@@ -70,10 +70,14 @@ def _figure_apart(cell: Cell) -> list[Cell]:
     return [{**cell, "outputs": drawn}, {**cell, **overflow}]
 
 
+def _ends(paths: str | list[str]) -> str | list[str]:
+    return Path(paths).name if isinstance(paths, str) else [Path(path).name for path in paths]
+
+
 def tidy(notebook: Notebook, values: Mapping[str, Any]) -> str:
     """Rewrite a notebook that ran with these values, in place. Returns what it wrote to stderr."""
     # A page may be published, so of a path it shows only the end.
-    paths = {name: Path(x).name for name, x in values.items() if isinstance(x, str)}
+    paths = {name: _ends(values[name]) for name in PATHS if values.get(name)}
     set_parameters(notebook, {**values, **paths})
     notebook["metadata"].pop("papermill", None)
 

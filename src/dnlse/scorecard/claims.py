@@ -173,6 +173,9 @@ def score(
 
 
 def unscored(comparable: bool) -> dict[str, Any]:
-    """What stands in for `score` where a chapter had too few data to judge a row."""
-    judgement = TOO_FEW_DATA if comparable else OTHER_RUN
-    return {"value": None, "error": None, "ours": "too few data", **asdict(judgement), "answer": ""}
+    """What stands in for `score` where a chapter did not judge a row.
+
+    The paper's run then had too few data. Any other run skips the cells that judge.
+    """
+    judgement, ours = (TOO_FEW_DATA, "too few data") if comparable else (OTHER_RUN, "not scored")
+    return {"value": None, "error": None, "ours": ours, **asdict(judgement), "answer": ""}
