@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 
-from dnlse import AccuracyWarning, map_spectrum
+from dnlse import map_spectrum
 
 pytestmark = pytest.mark.filterwarnings("error")  # a correct run does not warn
 
@@ -140,7 +140,7 @@ def test_the_standard_map_whether_or_not_its_angle_grows(angle, wrapped):
 
 @pytest.mark.parametrize("angle", [1e12, 1e14, 1e17])
 def test_a_coordinate_beyond_all_help_is_named(angle):
-    with pytest.warns(AccuracyWarning, match="coordinate 0 has reached .* wrap it"):
+    with pytest.raises(ValueError, match=r"coordinate 0 has reached .* wrap it"):
         map_spectrum(standard_map, [angle, 0.3], 10_000, args=(10.0, False))
 
 
@@ -149,37 +149,65 @@ def test_a_step_in_single_precision_gets_a_longer_displacement():
     assert run.exponents == pytest.approx([np.log(0.5)], abs=1e-3)
 
 
-def test_a_step_with_hardly_any_digits_warns():
-    with pytest.warns(AccuracyWarning):
+def test_a_step_with_hardly_any_digits_is_refused():
+    with pytest.raises(ValueError, match=r"no derivative|too fast"):
         map_spectrum(partial(logistic, rounding=0.01), [0.3], 100, args=(3.9,))
 
 
-def test_an_orbit_on_a_jump_warns():
-    with pytest.warns(AccuracyWarning, match="keeps to a jump"):
+def test_an_orbit_on_a_jump_is_refused():
+    with pytest.raises(ValueError, match="keeps to a jump"):
         map_spectrum(lambda x, dt: (np.sign(x[0]),), [0], 100)
 
 
-def integrate_and_fire(x, dt, locate):
+def integrate_and_fire(x, dt, reset):
     """dv/dt = 2 − v, with a reset from v = 1 to 0. The period is ln 2."""
     v = 2 + (x[0] - 2) * np.exp(-dt)
     if v < 1:
         return (v,)
-    if not locate:
+    if reset == "subtracted":
         return (v - 1,)
+    if reset == "to zero":
+        return (0.0,)
     time_since_spike = dt - np.log(2 - x[0])
+    if reset == "interpolated":
+        time_since_spike = dt * (v - 1) / (v - x[0])
     return (2 - 2 * np.exp(-time_since_spike),)
 
 
-def test_a_flow_with_a_reset_needs_a_step_that_locates_the_crossing():
-    def exponent(locate):
-        return map_spectrum(integrate_and_fire, [0.1], 500, dt=0.01, args=(locate,)).exponents[0]
-
-    assert exponent(locate=True) == pytest.approx(0, abs=2e-3)  # as along any periodic orbit
-    assert exponent(locate=False) == pytest.approx(-1, abs=2e-3)  # the decay between spikes alone
+@pytest.mark.parametrize("reset, tolerance", [("located", 2e-3), ("interpolated", 1e-2)])
+def test_a_step_that_locates_its_reset_gives_the_exponent_of_a_periodic_orbit(reset, tolerance):
+    run = map_spectrum(integrate_and_fire, [0.1], 500, dt=0.01, args=(reset,))
+    assert run.exponents[0] == pytest.approx(0, abs=tolerance)
 
 
-def test_a_direction_that_is_lost_warns():
-    with pytest.warns(AccuracyWarning, match="shrinks too fast.*inaccurate.*the entropy"):
+@pytest.mark.parametrize("t_max, dt", [(500, 0.2), (500, 0.01), (1, 1e-5)])
+@pytest.mark.parametrize("reset", ["subtracted", "to zero"])
+def test_a_reset_that_is_not_located_is_refused(reset, t_max, dt):
+    with pytest.raises(ValueError, match=r"threshold near x = \[(1\.|0\.999).* without locating"):
+        map_spectrum(integrate_and_fire, [0.1], t_max, dt, args=(reset,))
+
+
+def pendulum(x, dt, dry_friction=0.0, kink=0.0):
+    """A driven pendulum, by the leapfrog. Its angle wraps, and its force may jump or bend."""
+    angle = x[0] + dt / 2 * x[1]
+    force = 1.2 * np.cos(2 * x[2] / 3) - np.sin(angle) - x[1] / 2
+    x[1] += dt * (force - dry_friction * np.sign(x[1]) - kink * abs(x[1]))
+    return (angle + dt / 2 * x[1]) % (2 * np.pi), x[1], x[2] + dt
+
+
+def test_a_switch_of_the_force_that_is_not_located_is_refused():
+    with pytest.raises(ValueError, match="without locating"):
+        map_spectrum(partial(pendulum, dry_friction=0.05), [1, 0, 0], 200, dt=0.01)
+
+
+@pytest.mark.parametrize("dt", [0.01, 1.0])
+def test_neither_a_wrap_nor_a_kink_nor_a_long_step_is_taken_for_a_threshold(dt):
+    run = map_spectrum(partial(pendulum, kink=0.1), [1, 0, 0], 2000, dt)
+    assert np.abs(run.exponents).min() < 0.01  # the clock's
+
+
+def test_a_direction_that_is_lost_is_refused():
+    with pytest.raises(ValueError, match="shrinks too fast"):
         map_spectrum(logistic, [0.3], 100, args=(2.0,))  # the derivative at the fixed point is 0
 
 
@@ -189,12 +217,14 @@ def test_a_step_that_draws_random_numbers_is_refused(noise, chance):
         map_spectrum(partial(logistic, noise=noise, chance_of_noise=chance), [0.3], 10_000)
 
 
-def test_noise_that_is_drawn_beforehand_gives_the_right_exponent():
-    def damped(x, dt, kicks):
-        return x[0] - dt * x[0] + kicks[round(x[1])], x[1] + 1
+@pytest.mark.parametrize("counts_steps", [True, False])
+def test_noise_that_is_drawn_beforehand_gives_the_right_exponent(counts_steps):
+    def damped(x, dt, kicks, counts_steps):
+        tick = 1.0 if counts_steps else dt
+        return x[0] - dt * x[0] + kicks[round(x[1] / tick)], x[1] + tick
 
     kicks = np.random.default_rng(0).normal(0, 0.01, 11_000)  # exactly one for each step
-    run = map_spectrum(damped, [1, 0], 100, dt=0.01, args=(kicks,), transient=10)
+    run = map_spectrum(damped, [1, 0], 100, dt=0.01, args=(kicks, counts_steps), transient=10)
     assert run.exponents == pytest.approx([0, np.log(0.99) / 0.01], abs=1e-4)
 
 

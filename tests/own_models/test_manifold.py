@@ -91,10 +91,40 @@ def test_a_coordinate_that_nothing_bounds_is_named_early():
     assert diagnostics.burn_in < 5e6  # of the eight million that a slow chain may take
 
 
-def test_a_manifold_too_small_for_the_tolerance_warns():
-    with pytest.warns(AccuracyWarning) as said:
+def test_a_manifold_too_small_for_the_tolerance_is_refused():
+    with pytest.raises(ValueError, match="use a smaller unit"):
         sample_manifold(spheroid, [1e-9, 0, 0], 5, seed=0, args=(1e-9, 1.0))
-    assert "use a smaller unit" in str(said[-1].message)
+
+
+def double_well(x, energy, centre=0.0, least_q=-np.inf, escape=0.0):
+    """A particle with wells at centre ± 1 and a barrier of ¼, or with a way out at large q."""
+    q, p = x[0] - centre, x[1]
+    excess = p**2 / 2 + (q**2 - 1) ** 2 / 4 - escape * q**6 - energy
+    return excess if q > least_q else np.nan, (q**3 - q - 6 * escape * q**5, p)
+
+
+@pytest.mark.parametrize("energy, centre", [(0.001, 0.0), (0.001, -1.0), (0.001, 20.0)])
+def test_a_manifold_of_two_wells_is_refused(energy, centre):
+    start = [centre + 1, np.sqrt(2 * energy)]
+    with pytest.raises(ValueError, match="pieces between which a chain does not cross"):
+        sample_manifold(double_well, start, 10, seed=0, args=(energy, centre))
+
+
+@pytest.mark.statistical
+@pytest.mark.parametrize("energy, least_q, mean", [(0.5, -np.inf, 0), (0.02, 0.0, 1)])
+def test_wells_that_are_joined_or_one_that_is_chosen_converge(energy, least_q, mean):
+    constraints = partial(double_well, energy=energy, least_q=least_q)
+    points, diagnostics = sample_manifold(constraints, [1, np.sqrt(2 * energy)], 400, seed=0)
+    assert diagnostics.converged
+    assert points[:, 0].mean() == pytest.approx(mean, abs=0.2)
+
+
+def test_a_well_beside_an_open_piece_is_not_converged(monkeypatch):
+    monkeypatch.setattr(markov_chain, "_MAX_PILOT_THIN", 64)  # so that it gives up sooner
+    constraints = partial(double_well, energy=0.04, least_q=0.0, escape=0.01)
+    with pytest.warns(AccuracyWarning, match="may be from one piece"):
+        _, diagnostics = sample_manifold(constraints, [1, np.sqrt(0.1)], 10, seed=0)
+    assert not diagnostics.converged
 
 
 def test_a_start_that_is_off_by_rounding_is_moved_onto_the_manifold():

@@ -13,6 +13,7 @@ from ..inputs import checks
 from ..inputs.checks import Floats, Seed
 from .displacement import LARGE_COORDINATE, Displacement, choose_displacement, guess_displacement
 from .perturbed_copies import RESOLUTION, Copies, Tally, follow
+from .thresholds import refuse_unlocated_crossing
 from .user_functions import UserFunction, compile_function, functions_as_arguments
 
 _RESCALE_AT = 4.0  # the displacement is chosen afresh when the orbit's size changes by this factor
@@ -105,8 +106,8 @@ class _PerturbedOrbit:
         self.copies.log_growth[:] = 0
         self._tally = Tally()
 
-    def cautions(self) -> list[str]:
-        """A message for the likeliest cause, if the exponents cannot be trusted."""
+    def refuse_if_inaccurate(self) -> None:
+        """Name the likeliest cause, if the exponents cannot be trusted."""
         tally = self._tally
         has_lost = tally.n_lost > _RARE * tally.n_steps
         has_jumped = tally.n_jumps > _RARE * tally.n_steps
@@ -115,23 +116,22 @@ class _PerturbedOrbit:
 
         sizes = self._extent
         if sizes.max() > LARGE_COORDINATE and (is_inaccurate or (has_lost and is_coarse)):
-            return [
+            raise ValueError(
                 f"coordinate {sizes.argmax()} has reached {sizes.max():.1g}, where rounding hides "
-                "the distance between nearby states, so the exponents are inaccurate: wrap it if "
-                "it is an angle or a clock, and otherwise rescale it"
-            ]
+                "the distance between nearby states: wrap it if it is an angle or a clock, and "
+                "otherwise rescale it"
+            )
         if has_lost and not has_jumped:
-            return [
-                "a direction shrinks too fast to be followed, so the exponents are inaccurate: "
-                "any of them may be too large, and so may the entropy"
-            ]
+            raise ValueError(
+                "a direction shrinks too fast to be followed, so its exponent may be as low as −∞: "
+                "leave it out with a smaller n_exponents, or shorten dt if this is a flow"
+            )
         if is_inaccurate or has_jumped:
-            return [
-                "step has no derivative that finite differences can find, so the exponents are "
-                "inaccurate: the orbit keeps to a jump of the map, or the step is computed with "
-                "few digits, or its coordinates differ in size by many orders"
-            ]
-        return []
+            raise ValueError(
+                "step has no derivative that finite differences can find: the orbit keeps to a "
+                "jump of the map, or the step is computed with few digits, or its coordinates "
+                "differ in size by many orders"
+            )
 
 
 def map_spectrum(
@@ -152,14 +152,9 @@ def map_spectrum(
     every few steps. λ_i is the sum of the logarithms of the i-th stretch, divided by the time.
 
     The distance adapts to the orbit, so angles may be wrapped or not, and a coordinate may be a
-    clock. Warns if a coordinate grows so large that rounding spoils the result, if the orbit keeps
-    to a discontinuity, or if a direction shrinks by more than 1e-6 in one step. A step that draws
-    random numbers is refused.
-
-    The exponents are those of ``step`` as it is written. If a flow has a switch or a reset, as a
-    spiking neuron has, the step must locate the crossing within dt and go on from there. A step
-    that only tests a threshold at its end has other exponents, however small dt is, and no warning
-    tells of that.
+    clock. The map may have jumps. If a flow has a switch or a reset, as a spiking neuron has, its
+    step must locate the crossing within dt and go on from there. To check that, a step that
+    tends to the identity with dt is also called with shorter ones.
 
     Args:
         step: ``step(x, dt, *args)`` returns the next real vector. It may have default arguments, or
@@ -174,6 +169,12 @@ def map_spectrum(
         transient: a time to run first, in which the orbit reaches its attractor and the frame
             aligns. It adds neither growth nor time.
         n_exponents: follow only this many of the largest exponents, which costs less.
+
+    Raises:
+        ValueError: where the exponents would be wrong. That is if the step draws random numbers or
+            tests a threshold without locating the crossing, if a coordinate grows so large that
+            rounding spoils the differences, if the orbit keeps to a discontinuity, or if a
+            direction shrinks by more than 1e-6 in one step.
     """
     x = np.array(checks.array("x", x), ndmin=1)
     if x.ndim != 1 or not x.size:
@@ -189,16 +190,21 @@ def map_spectrum(
     rng = checks.generator(seed)
 
     with functions_as_arguments():
-        orbit = _PerturbedOrbit(_checked_step(step, x, dt, args), x, dt, n_exponents, rng)
+        compiled_step = _checked_step(step, x, dt, args)
+        orbit = _PerturbedOrbit(compiled_step, x, dt, n_exponents, rng)
         orbit.advance(transient_steps)
         orbit.forget()
         log_growth = orbit.copies.log_growth
         positive_growth = []
-        for n_steps in np.diff(schedule.steps, prepend=0).tolist():
+        states = []
+        steps_between = np.diff(schedule.steps, prepend=0).tolist()
+        for n_steps in steps_between:
+            states.append(orbit.copies.x.copy())
             orbit.advance(n_steps)
             positive_growth.append(np.maximum(log_growth, 0).sum())
+        refuse_unlocated_crossing(compiled_step, np.array(states), dt, max(steps_between))
 
-    checks.warn(*orbit.cautions())
+    orbit.refuse_if_inaccurate()
     return MapRun(
         times=schedule.times,
         ks_entropy=np.array(positive_growth) / schedule.times,

@@ -63,7 +63,7 @@ def prepare(function: Callable[..., Any], start: Floats, args: Any) -> tuple[Con
         raise ValueError("constraints gives NaN or infinity at the start")
     check_gradients(constraints, start[None])
 
-    x = _project(constraints, start)
+    x = project(constraints, start)
     # A start that was typed with two or three digits may be off by 1 %.
     if x is None or np.linalg.norm(x - start) > 0.01 * _size_of(start):
         _check_independence(gradients)
@@ -97,7 +97,7 @@ def _count_constraints(function: UserFunction, start: Floats) -> int:
     raise ValueError("constraints must return m < d values and gradients of shape (m, d), all real")
 
 
-def _project(constraints: Constraints, x: Floats) -> Floats | None:
+def project(constraints: Constraints, x: Floats) -> Floats | None:
     """The nearest point of the manifold by the Gauss–Newton method, or None if that fails."""
     for _ in range(20):  # a handful suffice from a point nearby
         values, gradients = constraints.at(x)
@@ -116,7 +116,7 @@ def _neighbours(constraints: Constraints, x: Floats) -> list[Floats]:
     """A few points of the manifold near x. Only on it must the gradients be right."""
     directions = np.random.default_rng(0).standard_normal((3, x.size))
     offsets = 0.05 * _size_of(x) * directions / np.sqrt(x.size)  # within Newton's reach
-    projected = [_project(constraints, x + offset) for offset in offsets]
+    projected = [project(constraints, x + offset) for offset in offsets]
     return [point for point in projected if point is not None]
 
 
@@ -161,13 +161,14 @@ def check_gradients(constraints: Constraints, points: Floats | list[Floats]) -> 
             )
 
 
-def cautions(constraints: Constraints, points: Floats) -> list[str]:
-    """A message if the manifold is so small that the chain's tolerance lets it stray."""
+def check_on_manifold(constraints: Constraints, points: Floats) -> None:
+    """Refuse draws from a manifold so small that the chain's tolerance lets it stray."""
     size = np.abs(points).max()
     for values, gradients in map(constraints.at, points):
         if (np.abs(values) > 1e-6 * size * np.linalg.norm(gradients, axis=1)).any():
-            return [f"the draws stray from a manifold of size {size:.1g}: use a smaller unit for x"]
-    return []
+            raise ValueError(
+                f"the draws stray from a manifold of size {size:.1g}: use a smaller unit for x"
+            )
 
 
 def _central_differences(constraints: Constraints, x: Floats, length: float) -> Floats:
