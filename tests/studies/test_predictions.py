@@ -29,6 +29,20 @@ def test_the_registered_numbers_are_never_edited():
         (36, Estimate(82000, 34000), 53000),
         (300, Estimate(3000, 1150), 4900),
     ]
+    assert {key: row.predicted for key, row in check_predictions("long", []).items()} == {
+        (100, "spread", 3): Estimate(0.0668, 0.0066),
+        (100, "spread", 3.25): Estimate(0.091, 0.015),
+        (100, "spread", 3.5): Estimate(0.115, 0.019),
+    }
+
+
+def test_a_sampled_run_tests_its_prediction_only_when_it_is_complete():
+    rates = np.repeat(np.tile([-1.0, 1.0], 16)[:, np.newaxis], 100, axis=1)
+    times = {"time": 1e5 * np.arange(1, 101)}
+    run = xr.Dataset({"ks_rate": (("sample", "time"), rates)}, times, {"n_sites": 100, "e": 3})
+    measured = check_predictions("long", [run])[100, "spread", 3].measured
+    assert measured.value == pytest.approx(np.sqrt(32 / 31))
+    assert check_predictions("long", [run.head(sample=31)])[100, "spread", 3].measured is None
 
 
 def test_only_the_run_that_a_prediction_names_tests_it():

@@ -15,6 +15,7 @@ from ..inputs import bundle, checks
 from ..inputs.checks import Seed
 from .onset import ONSET_SLOPE, find_onset
 from .position import position_time
+from .sampled import noise_free_spread
 
 __all__ = ["check_predictions"]
 
@@ -38,27 +39,33 @@ class Prediction:
 
 def check_predictions(
     theory: str, tests: Iterable[xr.Dataset], seed: Seed = 0
-) -> dict[tuple[int, str], Prediction]:
+) -> dict[tuple[Any, ...], Prediction]:
     """Read the archive's ``predictions.yml``, and measure what each entry predicts.
 
     Args:
-        theory: ``"walk"``, ``"position"`` or ``"mean_height"``, a section of that file.
-        tests: the ensembles in the archive's folders ``tests`` and ``position``.
+        theory: ``"walk"``, ``"long"``, ``"position"`` or ``"mean_height"``, a section of that file.
+        tests: the ensembles in the archive's folders ``tests``, ``long`` and ``position``.
         seed: of the bootstrap.
 
     Returns:
         Each prediction under its number of sites and the name of its quantity in that file.
+        Where several entries have one size, the energy is a third part of the key.
     """
     runs = list(tests)
     record = yaml.safe_load(RECORD.read_text(encoding="utf-8"))
     if theory not in record:
         raise ValueError(f"theory must be one of {', '.join(record)}, not {theory!r}")
 
+    sizes = [entry["n_sites"] for entry in record[theory]]
     predictions = {}
     for entry in record[theory]:
         matching = [run for run in runs if _is_test_of(entry, run)]
+        energy = [entry.get("e")] if sizes.count(entry["n_sites"]) > 1 else []
         for quantity in (name for name in QUANTITIES if name in entry):
-            predictions[entry["n_sites"], quantity] = Prediction(
+            key = (entry["n_sites"], quantity, *energy)
+            if key in predictions:
+                raise ValueError(f"{RECORD.name} predicts {key} twice, under {theory}")
+            predictions[key] = Prediction(
                 commit=entry["commit"],
                 n_sites=entry["n_sites"],
                 e=entry.get("e"),
@@ -72,7 +79,8 @@ def check_predictions(
 
 def _is_test_of(entry: dict[str, Any], run: xr.Dataset) -> bool:
     same_size = run.n_sites == entry["n_sites"] and float(run.time[-1]) == entry["t_max"]
-    return same_size and ("e" not in entry or run.e == entry["e"])
+    is_complete = run.sizes["sample"] >= entry.get("n_samples", 0)
+    return same_size and is_complete and ("e" not in entry or run.e == entry["e"])
 
 
 def _measure(quantity: str, runs: list[xr.Dataset], seed: Seed) -> Estimate | None:
@@ -84,7 +92,10 @@ def _measure(quantity: str, runs: list[xr.Dataset], seed: Seed) -> Estimate | No
     if quantity == "slope":
         return decay_slope(run.time, run.ks_entropy, seed)
     if quantity == "position_time":
-        return position_time(run, seed)
+        time = position_time(run, seed, allow_unresolved=True)
+        return Estimate(time.value, time.error)  # as registered: the lag at which C passes 1/e
+    if "ks_rate" in run:
+        return noise_free_spread(run)
     return final_spread(run.ks_entropy, seed)
 
 
