@@ -45,7 +45,7 @@ def test_a_memory_shorter_than_an_interval_is_only_bounded():
 @pytest.mark.statistical
 def test_the_bound_on_the_plateau_holds_as_often_as_it_says():
     truth = SyntheticEnsemble(100, d_inf=0.3)
-    times = TIMES[19::20]  # the bound uses only thirds of the run, so few records are enough
+    times = TIMES[19::20]  # the bound uses only tenths of the run, so few records are enough
     ensembles = [truth.draw(times, 300, seed) for seed in range(40)]
     bounds = np.array([measure_memory(times, each).plateau_bound for each in ensembles])
     assert (bounds > 0.3).mean() >= 0.8

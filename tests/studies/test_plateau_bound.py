@@ -34,6 +34,7 @@ def test_the_bound_falls_with_the_length_until_a_plateau_holds_it_up():
 def test_the_slope_waits_for_the_papers_exponential_if_the_run_allows(run):
     assert bound_plateau(run).slope_start == 4 * paper.TAU_EXP
     assert bound_plateau(cut(run, 5e5)).slope_start == 5e4
+    assert bound_plateau(run.assign_coords(time=10 * run.time)).slope_start == 1e6
 
 
 def test_orbits_alone_are_refused(run):

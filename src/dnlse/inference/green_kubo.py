@@ -10,6 +10,7 @@ from ..inputs.checks import Floats, Seed
 from .autocovariance import lagged_products, variance_of_running_mean
 from .bootstrap import MIN_FOR_COVARIANCE, covariance_replicas, resampling_weights
 from .estimates import Estimate, require
+from .plateau import plateau_limit
 from .records import checked_records, even_records, have_spread
 from .relaxation import RelaxationTime
 
@@ -32,7 +33,7 @@ class Memory:
     correlation_time: RelaxationTime
     resolved: bool  #: whether the run is long enough for that time to have stopped growing
     persistence: Estimate  #: the correlation of the mean rates in the first and the last third
-    plateau_bound: float  #: on D∞, from above, at 95 %, from their covariance
+    plateau_bound: float  #: on D∞, from above, at 95 %, from the rates in tenths of the run
 
 
 def _local_rates(times: Floats, ks_entropy: Floats) -> tuple[float, Floats]:
@@ -56,23 +57,6 @@ def _correlation(weights: Floats, x: Floats, y: Floats) -> Estimate:
     right = np.hstack([y, x, y])
     covariance, x_variance, y_variance = covariance_replicas(weights, left, right).T
     return Estimate.of_replicas(covariance / np.sqrt(np.maximum(x_variance * y_variance, _TINY)))
-
-
-def _upper_limit(weights: Floats, x: Floats, y: Floats) -> float:
-    """A 95 % upper limit on the covariance of two columns. A negative one is counted as zero.
-
-    This is the studentised bootstrap (bootstrap-t), which measures each resample's deviation in
-    its own errors. It is needed because a covariance that comes out low has a low error too.
-    With the covariance c, its error s, and their values c* and s* in a resample, the limit is
-    max(c, 0) − min(q, 0)·s, where q is the 5th percentile of (c* − c)/s*.
-    """
-    covariances = covariance_replicas(weights, x, y)[:, 0]
-    products = (x - x.mean()) * (y - y.mean())
-    variances = covariance_replicas(weights, products, products)[:, 0]
-    scales = np.sqrt(np.maximum(variances, _TINY))  # the errors, but for a factor that cancels
-    deviations = (covariances[1:] - covariances[0]) / scales[1:]
-    shortfall = -min(np.percentile(deviations, 5), 0) * scales[0]
-    return float(max(covariances[0], 0) + shortfall)
 
 
 def measure_memory(times: ArrayLike, ks_entropy: ArrayLike, seed: Seed = 0) -> Memory:
@@ -113,5 +97,5 @@ def measure_memory(times: ArrayLike, ks_entropy: ArrayLike, seed: Seed = 0) -> M
         correlation_time=correlation_time,
         resolved=levelled_off,
         persistence=_correlation(weights, early, late),
-        plateau_bound=_upper_limit(weights, early, late) ** 0.5,
+        plateau_bound=plateau_limit(rates),
     )

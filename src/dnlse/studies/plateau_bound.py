@@ -1,8 +1,8 @@
 """How large a plateau D∞ a long run still leaves room for.
 
 No finite run can show that D∞ is zero. But a plateau is a part of the KS rate that a trajectory
-keeps for ever, so D∞² is at most the covariance of its early and its late rates. That gives an
-upper bound, which falls with the length of the run for as long as no plateau holds it up.
+keeps for ever, and `dnlse.inference.plateau` puts an upper limit on that. The limit falls with the
+length of the run, for as long as no plateau holds it up.
 """
 
 from dataclasses import dataclass
@@ -30,10 +30,11 @@ class PlateauBound:
 
     e: float  #: the energy per site
     t_max: float  #: the length of the run
+    n_orbits: int  #: in the ensemble
     bounds: dict[float, float]  #: on D∞ at 95 %, from the run cut at t_max, t_max/2, t_max/4, …
     memory: Memory  #: of the whole run
     slope: Estimate  #: of ln D against ln t, from ``slope_start`` to the end
-    slope_start: float  #: four times the paper's τ_exp if the run allows it, and else t_max/10
+    slope_start: float  #: t_max/10, or four times the paper's τ_exp if the run allows a later start
 
     @property
     def bound(self) -> float:
@@ -56,10 +57,11 @@ def bound_plateau(ensemble: xr.Dataset, seed: Seed = 0) -> PlateauBound:
         bounds[length] = measure_memory(cut.time, cut.ks_entropy, seed).plateau_bound
 
     slope_start = DECAY_TIMES_TO_WAIT * paper.TAU_EXP / rate_unit
-    if t_max < 3 * slope_start:  # too short a span for a slope
+    if not t_max / 10 < slope_start <= t_max / 3:  # a slope needs a span of a factor of three
         slope_start = t_max / 10
     slope = decay_slope(ensemble.time, ensemble.ks_entropy, seed, t_min=slope_start)
-    return PlateauBound(float(ensemble.e), t_max, bounds, memory, slope, slope_start)
+    n_orbits = ensemble.sizes["sample"]
+    return PlateauBound(float(ensemble.e), t_max, n_orbits, bounds, memory, slope, slope_start)
 
 
 def _halved_lengths(ensemble: xr.Dataset) -> list[float]:

@@ -1,101 +1,150 @@
 """Rules for the claims that ergodicity is broken for ever.
 
-A run of any length leaves room for a plateau that is small enough. So the claim that there is some
-plateau can be reproduced, but it never differs: the most that we can report is a bound. The claim
-that breathers are stable can differ, since a breather that is seen to move settles its own case.
+The evidence of each is the longest run at each of several energies above the paper's e*. A claim
+differs only if every energy speaks against it, and is reproduced only if every energy speaks for
+it. No finite run excludes a plateau that is low enough, so a verdict against one names its bound.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
+from ...studies.onset import ONSET_SLOPE
 from ...studies.plateau_bound import PlateauBound
 from ...studies.position import CONFIDENCE, PositionTime
-from ..verdicts import DIFFERS, NEEDS_INFINITE_TIME, REPRODUCED, UNDECIDED, Judgement, Rule
+from ..verdicts import (
+    DIFFERS,
+    NEEDS_INFINITE_TIME,
+    REPRODUCED,
+    TOO_NOISY,
+    UNDECIDED,
+    Judgement,
+    Rule,
+)
 from .general import DECISIVE_ERRORS
+
+Runs = Mapping[float, PlateauBound]
 
 # D counts as level if its slope is decisively above this. An ergodic ensemble passes for level
 # only in a run shorter than its correlation time.
 LEVEL_SLOPE = -0.1
+# A plateau under this is not the paper's. It is twice what our version of its criterion counts as
+# zero, and a sixth or less of what its method finds at these energies.
+LOW_PLATEAU = 0.1
+# The size of the long runs was fixed beforehand, so that no verdict rests on stopping them early.
+MIN_ORBITS = 32
+# The paper speaks of typical orbits, so its claim of stable breathers stands or falls with half.
+TYPICAL_FRACTION = 0.5
+
+_REGISTERED = "We fixed this rule after the runs to $t = 10^6$, and before seeing the longer ones."
+_TOO_FEW_ORBITS = f"A verdict needs {MIN_ORBITS} orbits at each energy."
 
 
 def _is_level(run: PlateauBound) -> bool:
     return run.slope.sigmas_from(LEVEL_SLOPE) > DECISIVE_ERRORS
 
 
+def _is_falling(run: PlateauBound) -> bool:
+    return run.slope.sigmas_from(ONSET_SLOPE) < -1.645  # at 95 %, on one side
+
+
 def _remembers(run: PlateauBound) -> bool:
     return run.memory.persistence.sigmas_from(0) > DECISIVE_ERRORS
 
 
-def _room_left(run: PlateauBound) -> str:
-    return f"The run bounds $D_\\infty$ under {run.bound:.2f}, and cannot exclude a lower plateau."
+def _has_forgotten(run: PlateauBound) -> bool:
+    return run.bound < LOW_PLATEAU and not _remembers(run)
+
+
+def _everywhere(holds: Callable[[PlateauBound], bool], runs: Runs) -> bool:
+    return all(map(holds, runs.values()))
+
+
+def _are_complete(runs: Runs) -> bool:
+    return all(run.n_orbits >= MIN_ORBITS for run in runs.values())
+
+
+def _room_left(runs: Runs) -> str:
+    bounds = ", ".join(f"{run.bound:.3f} at $e = {e:g}$" for e, run in runs.items())
+    return f"The runs bound $D_\\infty$ under {bounds}, and cannot exclude a lower plateau."
 
 
 @dataclass(frozen=True)
 class StopsFalling(Rule):
-    """Our number is the final slope of ln D in the longest run."""
-
-    evidence_types = (PlateauBound,)
-
-    def describe(self) -> str:
-        return (
-            f"Reproduced if the slope is over {DECISIVE_ERRORS} standard errors above "
-            f"{LEVEL_SLOPE:g}. It is undecided otherwise, since $D$ may fall toward a plateau that "
-            "is too low to be seen."
-        )
-
-    def judge(self, ours: Estimate, run: PlateauBound) -> Judgement:
-        if _is_level(run):
-            return Judgement(REPRODUCED, "$D$ is level for as long as the run lasts.")
-        reason = f"$D$ is not seen to level off. {_room_left(run)}"
-        return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
-
-
-@dataclass(frozen=True)
-class Remembers(Rule):
-    """Our number is the correlation of early and late KS rates in the longest run."""
-
-    evidence_types = (PlateauBound,)
-
-    def describe(self) -> str:
-        return (
-            f"Reproduced if the correlation is over {DECISIVE_ERRORS} standard errors above zero "
-            "and $D$ is level. It is undecided otherwise, since a weak memory could hide in the "
-            "noise."
-        )
-
-    def judge(self, ours: Estimate, run: PlateauBound) -> Judgement:
-        if not _remembers(run):
-            reason = f"We see no lasting correlation. {_room_left(run)}"
-            return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
-        if _is_level(run):
-            return Judgement(REPRODUCED, "The correlation lasts, and $D$ is level.")
-        reason = "The rates are correlated, but $D$ is not level yet."
-        return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
-
-
-@dataclass(frozen=True)
-class BreathersStay(Rule):
-    """Our number is the fraction of pinned orbits. The evidence is the longest run at each energy.
-
-    The paper speaks of typical orbits, so the claim stands or falls with half of them.
-    """
+    """Our number is the final slope of ln D at the highest energy."""
 
     evidence_types = (Mapping,)
 
     def describe(self) -> str:
         return (
-            f"Differs if at each energy the {CONFIDENCE:.0%} bound on the fraction of orbits that "
-            "keep their breather is under a half. Reproduced if over half of all the orbits keep "
-            f"it, by {DECISIVE_ERRORS} standard errors. We wrote this rule after seeing the "
-            "breather move at $e = 3$, and before the longer runs at higher energies had ended."
+            f"Differs if at each energy the final slope is below {ONSET_SLOPE:g}, with "
+            f"{CONFIDENCE:.0%} confidence. Reproduced if at each it is over {DECISIVE_ERRORS} "
+            f"standard errors above {LEVEL_SLOPE:g}. {_TOO_FEW_ORBITS} {_REGISTERED}"
         )
 
-    def judge(self, ours: Estimate, by_energy: Mapping[float, PositionTime]) -> Judgement:
-        bounds = ", ".join(f"{x.pinned_bound:.0%} at $e = {e:g}$" for e, x in by_energy.items())
-        found = f"The fraction of orbits that keep their breather for ever is under {bounds}."
-        if max(time.pinned_bound for time in by_energy.values()) < 0.5:
+    def judge(self, ours: Estimate, runs: Runs) -> Judgement:
+        slopes = ", ".join(f"{run.slope} at $e = {e:g}$" for e, run in runs.items())
+        found = f"The final slope of $\\ln D$ is {slopes}."
+        if not _are_complete(runs):
+            return Judgement(UNDECIDED, f"{found} {_TOO_FEW_ORBITS}", TOO_NOISY)
+        if _everywhere(_is_level, runs):
+            return Judgement(REPRODUCED, f"{found} $D$ is level for as long as the runs last.")
+        if _everywhere(_is_falling, runs):
+            return Judgement(DIFFERS, f"{found} {_room_left(runs)}")
+        reason = f"{found} So $D$ is seen neither to level off at each energy, nor to keep falling."
+        return Judgement(UNDECIDED, reason, NEEDS_INFINITE_TIME)
+
+
+@dataclass(frozen=True)
+class Remembers(Rule):
+    """Our number is the correlation of early and late KS rates at the highest energy."""
+
+    evidence_types = (Mapping,)
+
+    def describe(self) -> str:
+        return (
+            f"Differs if at each energy the {CONFIDENCE:.0%} bound on $D_\\infty$ is under "
+            f"{LOW_PLATEAU:g}, and the correlation is not over {DECISIVE_ERRORS} standard errors "
+            "above zero. Reproduced if at each it is, and $D$ is level. "
+            f"{_TOO_FEW_ORBITS} {_REGISTERED}"
+        )
+
+    def judge(self, ours: Estimate, runs: Runs) -> Judgement:
+        room = _room_left(runs)
+        if not _are_complete(runs):
+            return Judgement(UNDECIDED, f"{room} {_TOO_FEW_ORBITS}", TOO_NOISY)
+        if _everywhere(_remembers, runs) and _everywhere(_is_level, runs):
+            return Judgement(REPRODUCED, "At each energy the correlation lasts, and $D$ is level.")
+        if _everywhere(_has_forgotten, runs):
+            return Judgement(DIFFERS, f"We see no lasting correlation. {room}")
+        correlated = [f"{e:g}" for e, run in runs.items() if _remembers(run)]
+        found = "We see no lasting correlation."
+        if correlated:
+            found = f"Early and late rates are still correlated at $e$ = {', '.join(correlated)}."
+        return Judgement(UNDECIDED, f"{found} {room}", NEEDS_INFINITE_TIME)
+
+
+@dataclass(frozen=True)
+class BreathersStay(Rule):
+    """Our number is the fraction of pinned orbits, over all the energies."""
+
+    evidence_types = (Mapping,)
+
+    def describe(self) -> str:
+        return (
+            f"Differs if at each energy the {CONFIDENCE:.0%} bound on the fraction of pinned "
+            f"orbits is under a half. Reproduced if at each energy it is over a half, and so is "
+            f"their fraction of all the orbits, by {DECISIVE_ERRORS} standard errors. We wrote "
+            "this rule after seeing the breather move at $e = 3$. We made the count stricter when "
+            "a cut ring passed it, and before seeing the runs in which the KS rate is sampled."
+        )
+
+    def judge(self, ours: Estimate, times: Mapping[float, PositionTime]) -> Judgement:
+        bounds = ", ".join(f"{x.pinned_bound:.0%} at $e = {e:g}$" for e, x in times.items())
+        found = f"The fraction of orbits that are pinned for ever is under {bounds}."
+        is_rare = [time.pinned_bound < TYPICAL_FRACTION for time in times.values()]
+        if all(is_rare):
             return Judgement(DIFFERS, f"{found} The verdict is for these energies alone.")
-        if ours.sigmas_from(0.5) > DECISIVE_ERRORS:
-            return Judgement(REPRODUCED, "Most breathers stay in place for as long as we watch.")
+        if not any(is_rare) and ours.sigmas_from(TYPICAL_FRACTION) > DECISIVE_ERRORS:
+            return Judgement(REPRODUCED, "Most orbits stay pinned for as long as we watch.")
         return Judgement(UNDECIDED, f"{found} Longer runs may lower that.", NEEDS_INFINITE_TIME)
