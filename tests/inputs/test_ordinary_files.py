@@ -1,6 +1,7 @@
 """Results, a state and a potential, each saved in the ways that the manual allows."""
 
 import csv
+import gzip
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,21 @@ FORMS = {
     "title": lambda table: "Run 3 of my own code\n\n" + plain(table),
     "comments": lambda table: "# Run 3\n% of 4\n" + plain(table) + "# The end\n",
     "header in a comment": lambda table: "# " + plain(table, sep=" "),
+    "header of savetxt": lambda table: (
+        f"# {', '.join(table)}\n" + plain(table, sep=" ", header=False)
+    ),
+    "comment under the header": lambda table: "# " + plain(table).replace("\n", "\n# N = 3\n", 1),
+    "details above": lambda table: "Export\nsites,3\ndate,2024-03-01\n" + plain(table),
+    "dates": lambda table: plain(table.assign(written="2024-03-01 12:00:00")),
+    "text first": lambda table: plain(table.assign(code="ours", model="ring").iloc[:, ::-1]),
+    "text between spaces": lambda table: plain(table.assign(code="a b").iloc[:, ::-1], sep=" "),
+    "blanks": lambda table: plain(table.assign(note=pd.Series({1: "#N/A"}))),
+    "margin": lambda table: "," + plain(table).replace("\n", "\n,"),
+    "row names of R": lambda table: table.rename(index=lambda k: str(k + 1)).to_csv(
+        sep=" ", index_label=False, quoting=csv.QUOTE_NONNUMERIC
+    ),
+    "printed by pandas": lambda table: table.to_string(),
+    "gzip": lambda table: gzip.compress(plain(table).encode()),
     "empty rows": lambda table: plain(table).replace("\n", "\n\n") + ",,\n  \n",
     "trailing separators": lambda table: plain(table).replace("\n", ",\n"),
     "Windows": lambda table: plain(table).replace("\n", "\r\n").encode("utf-8-sig"),
@@ -68,3 +84,23 @@ def test_every_form_means_the_same(tmp_path, kind, form):
     content = FORMS[form](pd.DataFrame(columns))
     (tmp_path / "mine").write_bytes(content if isinstance(content, bytes) else content.encode())
     assert np.array_equal(read(tmp_path / "mine"), expected)
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        (None, "No such file"),
+        (b"", "it holds no numbers"),
+        (b"1 2\n3 4\n\0\0\0", "it is not a text file"),
+        ("1 2\n3 4\n".encode("utf-16-le"), "it is not .* UTF-16 with a byte-order mark"),
+        (gzip.compress(b"1 2\n3 4\n")[:-9], "Compressed file ended"),
+        (b'1 2\n3 "4\n', "a quotation mark is never closed"),
+    ],
+)
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_missing_or_damaged_file_is_bad_input_and_is_named(tmp_path, kind, content, cause):
+    _, read, _ = KINDS[kind]
+    if content is not None:
+        (tmp_path / "mine").write_bytes(content)
+    with pytest.raises(ValueError, match=f"mine: {cause}"):
+        read(tmp_path / "mine")

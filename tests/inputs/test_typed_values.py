@@ -30,6 +30,7 @@ def test_one_number_is_a_list_and_switches_take_any_case():
         (typed.whole, True, "finite number"),
         (typed.number, "10,000", "no thousands separator"),
         (typed.number, "inf", "finite"),
+        (typed.number, "1/0", "must be a number"),
         (typed.numbers, "1,5 2,5", "ambiguous"),
         (typed.numbers, "[]", "at least one"),
         (typed.boolean, "maybe", "true or false"),
@@ -40,7 +41,7 @@ def test_a_bad_value_names_its_cause(reader, value, cause):
         reader("name", value)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_a_plan_however_saved(tmp_path, encoding, end):
     path = tmp_path / "plan.yml"
@@ -67,6 +68,12 @@ def test_a_bad_plan_names_its_cause(tmp_path, old, new, cause):
     (tmp_path / "plan.yml").write_text(PLAN.replace(old, new), encoding="utf-8")
     with pytest.raises(ValueError, match=cause):
         read_plan(tmp_path / "plan.yml", tmp_path)
+
+
+def test_a_missing_plan_is_bad_input(cli, tmp_path):
+    result = cli("simulate", "--plan", tmp_path / "absent.yml", "--out", tmp_path)
+    assert result.returncode == 2
+    assert "absent.yml: No such file" in result.stderr
 
 
 def test_a_plan_describes_any_lattice(tmp_path):

@@ -1,1 +1,1 @@
-"""Checked values, typed values, and files of states."""
+"""Checked values, typed values, and users' files."""

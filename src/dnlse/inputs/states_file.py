@@ -1,139 +1,135 @@
 """Read a user's own states or coefficients. A file that could mean two things is refused."""
 
+import math
 import re
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from . import checks
 from .checks import Floats
-from .text_table import Table, errors_naming, read_table
-from .typed_values import read_text
+from .files import errors_naming, read_text
+from .text_table import IMAGINARY_UNIT, is_number, numbers, plain, read_blocks
 
-_REAL = "re|real"
-_IMAGINARY = "im|imag|imaginary"
-_IMAGINARY_BEFORE_REAL = re.compile(rf"\b({_IMAGINARY})(?![a-z]).*\b({_REAL})(?![a-z])")
-_NOT_CARTESIAN = "amp|amplitude|abs|modulus|magnitude|density|phase|arg|angle|theta|polar|position"
-_COEFFICIENT = "h|hopping|g|nonlinearity|v|potential"
-_NUMBER_OF = r"([ _]?(index|id|no\.?|number))?"
-_SITE = f"(site|bond|node){_NUMBER_OF}"
+# The names of columns.
+_REAL = "(?<![a-z])(re|real)(?![a-z])"
+_IMAGINARY = "(?<![a-z])(im|imag|imaginary)(?![a-z])"
+_NOT_CARTESIAN = r"\b(amp|amplitude|abs|modulus|magnitude|density|phase|arg|angle|theta|polar)\b"
+_LATTICE = "h|hopping|g|nonlinearity|v|potential|n_sites|boundary"
+_NUMBER_OF = r"(_?(index|id|no\.?|number))?"
 _SAMPLE = f"(sample|state|trajectory|run|snapshot|step|time|t){_NUMBER_OF}"
-_MAYBE_SITE = "i|j|k|n|x|position"  # n may be a density too, and x a real part
-_ROW = "|index"  # pandas leaves its index unnamed
-_COMMA_ADVICE = "write decimals with a point, or name the two columns"
-_ADVICE = "give two columns named real and imag, with one row for each site"
+_SITE = f"(site|bond|node){_NUMBER_OF}|j"
+_POSITION = "x|position"
+_ROW = "index|"  # pandas and R leave theirs unnamed
+_ORDER = (_SITE, _POSITION, "i|k|n", _ROW)  # the first of these that is there orders the rows
 
-# The first bytes of a file.
-_ZIP = b"PK\x03\x04"  # .npz, but also .xlsx and .ods
-_MATLAB_5 = b"MATLAB 5.0"
-_OTHER_BINARY = (_ZIP, b"\xd0\xcf", b"MATLAB")  # workbooks new and old, and MATLAB's HDF5
-
-
-@dataclass(frozen=True)
-class _Array:
-    """The content of a binary file."""
-
-    values: np.ndarray
-    is_from_matlab: bool = False  #: where every array has two axes, and no habit of rows holds
+_UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:[edf][+-]?\d+)?"
+_PAIR = re.compile(rf"\( *([+-]?{_UNSIGNED}) *, *\+?(-?{_UNSIGNED}) *\)", re.I)  # (1.5, -2)
+_SPACED = re.compile(rf"(?<=[\d.]) *([+-]) *({_UNSIGNED}(?:im|i|j))\b", re.I)  # 1.5 - 2im
 
 
-def _has_word(words: str, text: str) -> bool:
-    """Whether one of these alternatives stands in the text, with no letter next to it."""
-    return bool(re.search(f"(?<![a-z])({words})(?![a-z])", text))
+def _named(table: pd.DataFrame, *patterns: str) -> np.ndarray:
+    """Which columns have one of these names."""
+    return np.array([bool(re.fullmatch("|".join(patterns), plain(name))) for name in table], bool)
 
 
-def _real_and_imaginary(names: list[str]) -> tuple[int, int] | None:
-    """Which names are those of the two parts, if that is clear. x and y are the last resort."""
-    for real_words, imaginary_words in ((_REAL, _IMAGINARY), ("x", "y")):
-        real = [k for k, name in enumerate(names) if _has_word(real_words, name)]
-        imaginary = [k for k, name in enumerate(names) if _has_word(imaginary_words, name)]
-        if len(real) == len(imaginary) == 1 and real != imaginary:
-            return real[0], imaginary[0]
-        if real or imaginary:
-            return None
-    return None
+def _parts(names: list[str]) -> list[int]:
+    """The places of the real and the imaginary part among some names, if each is there once."""
+    real = [k for k, name in enumerate(names) if re.search(_REAL, name, re.I)]
+    imaginary = [k for k, name in enumerate(names) if re.search(_IMAGINARY, name, re.I)]
+    return real + imaginary if len(real) == len(imaginary) == 1 and real != imaginary else []
 
 
-def _is_index(column: np.ndarray) -> bool:
-    """Whether it rises in equal steps, as a site's number or its position does."""
-    steps = np.diff(column.real)
-    if not steps.size or steps[0] <= 0:
-        return False
-    return bool(np.allclose(steps, steps[0], rtol=1e-3, atol=0))  # it may have few digits
+def _is_header(names: list[str]) -> bool:
+    names_the_sites = any(re.fullmatch(f"{_SITE}|x|index", plain(name)) for name in names)
+    return (names_the_sites or bool(_parts(names))) and "and" not in names
 
 
-def _may_be_polar(first: Floats, second: Floats) -> bool:
-    """Whether two columns could be an amplitude and a phase, in (−π, π) or in (0, 2π)."""
-    if first.size < 6 or first.min() < 0:  # fewer rows could look like them by chance
-        return False
-    within_a_circle = -np.pi <= second.min() and second.max() <= 2 * np.pi
-    return bool(within_a_circle and np.ptp(second) > 4)  # phases fill most of it
+def _has_equal_steps(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool((steps > 0).all() and np.allclose(steps, steps[:1], rtol=1e-3, atol=0))
 
 
-def _with_rows(table: Table, rows: slice | np.ndarray) -> Table:
-    return replace(table, values=table.values[rows], cells=table.cells[rows])
-
-
-def _columns_named(pattern: str, table: Table) -> list[int]:
-    return [k for k, name in enumerate(table.names) if re.fullmatch(pattern, name)]
-
-
-def _in_order(table: Table) -> tuple[Table, int]:
-    """Sort the rows by the columns that name their sample and their site, and count the samples."""
-    for name in table.remarks:
-        if re.fullmatch(f"{_SITE}|{_SAMPLE}", name):
-            raise ValueError(f"its column {name!r} must hold numbers")
-    values = table.values.real
-    guesses = [k for k in _columns_named(_MAYBE_SITE, table) if _is_index(np.unique(values[:, k]))]
-    is_real_part = "y" in table.names and not _has_word(_REAL, " ".join(table.names))
-    sites = _columns_named(_SITE, table) or ([] if is_real_part else guesses)
-    sites = sites or _columns_named(_ROW, table)
-    site = values[:, sites[0]] if sites else np.arange(len(values))
-    labels = values[:, _columns_named(_SAMPLE, table)]
-    if not labels.size:
-        labels = np.cumsum(site == site[0])  # where the sites start again, so does a state
-    _, sample, lengths = np.unique(labels, axis=0, return_inverse=True, return_counts=True)
-    order = np.lexsort([site, sample.ravel()])
-    states = np.split(site[order], np.cumsum(lengths)[:-1])
-    is_whole = not sites or all(len(state) == 1 or _is_index(state) for state in states)
-    if np.ptp(lengths) or not is_whole:
-        raise ValueError("a site is missing or repeated: each sample must have every site once")
-    return _with_rows(table, order), lengths.size
-
-
-def _without_numbered_header(table: Table, n_sites: int | None) -> Table:
-    """Drop the column numbers that pandas writes above states, which look like a row of data."""
-    if not table.may_have_numbered_header:
-        return table
-    n_rows, n_columns = table.values.shape
-    if table.is_complex.all() and n_columns > 1:
-        return _with_rows(table, np.s_[1:])
-    if not n_sites:
+def _rectangle(table: pd.DataFrame, text: str, size: int | None) -> pd.DataFrame:
+    """The data of a table with no names: all numbers, and with no doubt about a comma or a line."""
+    line = table.index[0]
+    lines = np.array(text.split("\n"), object)[table.index - 1]
+    are_decimals = all(re.fullmatch(r"\s*[+-]?\d+(,\d+([eE].\d+)?)?\s*", row) for row in lines)
+    if are_decimals and table.shape[1] == 2 and len(table) > 1:
         raise ValueError(
-            "its first row may be a header of column numbers: remove it, or give --sites"
+            f"line {line}: the comma may mark decimals or columns, so name the columns"
         )
-    has_one_row_too_many = n_rows % n_sites == 1
-    return _with_rows(table, np.s_[1:]) if has_one_row_too_many else table
+    numbers(table, complex)
+    is_whole = table.map(lambda cell: cell.strip(" -").isdigit()).to_numpy()
+    if len(table) == 1 or not is_whole[0].all():
+        return table
+
+    # pandas heads its columns with 0, 1, …, and gives the numbers below them a decimal point.
+    first, rest = [int(cell) for cell in table.iloc[0]], table.iloc[1:]
+    is_typed = is_whole[1:].any() if len(first) == 1 else len(first) == 2 and is_whole.all()
+    is_from_pandas = first == list(range(len(first))) and not is_typed
+    is_complex_matrix = len(first) > 1 and IMAGINARY_UNIT.search(rest.iat[0, 0])
+    if is_from_pandas and (is_complex_matrix or (size and rest.size % size == 0)):
+        return rest
+    is_size_line = 1 < len(rest) in (first[0], math.prod(first)) and not is_whole[1:, 0].all()
+    if is_from_pandas or is_size_line:
+        raise ValueError(
+            f"line {line} may be data, or a header above {len(rest)} row(s): if it is data, write "
+            "it with decimal points, and if not, remove it"
+        )
+    return table
+
+
+def _table(text: str, size: int | None) -> tuple[pd.DataFrame, int]:
+    """The cells of a text, sorted by sample and site, and the number of samples."""
+    if text.count("# name: ") > 1:
+        raise ValueError("it holds several Octave variables: save only one")
+    joined = _SPACED.sub(r"\1\2", _PAIR.sub(r"\1+\2i", text))  # no separator inside a number
+    table = pd.concat(read_blocks(joined, _is_header))
+    table = table.loc[:, (table.columns != "") | table.any().to_numpy()]  # a margin is no index
+    if list(table) in (["x"], ["", "x"]):  # R's name for any vector
+        table = table.rename(columns={"x": "value"})
+    if _named(table, r"\d+").all():
+        table = _rectangle(table, text, size)
+
+    order = next((name for name in _ORDER if _named(table, name).any()), None)
+    index = table.loc[:, _named(table, order)] if order else pd.DataFrame(range(len(table)))
+    site = numbers(index)[:, 0]
+    labels = numbers(table.loc[:, _named(table, _SAMPLE)])
+    keys = labels if labels.size else np.cumsum(site == site[0])  # or the sites start again
+    _, sample, lengths = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
+    rows = np.lexsort([site, sample.ravel()])
+    sites = site[rows[: lengths[0]]]
+    is_complete = np.array_equal(site[rows], np.tile(sites, lengths.size))
+    if order == _POSITION:
+        is_complete &= _has_equal_steps(sites)
+    elif order in (_ROW, None) and labels.size:  # such an index may run on through all samples
+        is_complete = not np.ptp(lengths)
+    else:
+        is_complete &= np.array_equal(sites, min(round(sites[0]), 1) + np.arange(sites.size))
+    if not is_complete:
+        column = f", by the column {index.columns[0]!r}" if order else ""
+        raise ValueError(
+            f"a site is missing or repeated{column}: each sample must have every site once, "
+            "numbered from 0 or 1, or at equal distances"
+        )
+    return table.iloc[rows], lengths.size
 
 
 def _cut_into_states(amplitudes: np.ndarray, n_sites: int | None) -> np.ndarray:
-    """Cut a column of amplitudes into states."""
     if n_sites and amplitudes.size % n_sites:
-        raise ValueError(
-            f"its {amplitudes.size} rows are no whole number of states of length {n_sites}"
-        )
+        raise ValueError(f"its {amplitudes.size} amplitudes do not make states of length {n_sites}")
     return amplitudes.reshape(-1, n_sites or amplitudes.size)
 
 
-def _from_complex_matrix(matrix: np.ndarray, n_sites: int | None, by_rows: bool) -> np.ndarray:
+def _from_matrix(matrix: np.ndarray, n_sites: int | None, by_rows: bool) -> np.ndarray:
     """States from its rows or its columns. ``by_rows`` says that its writer's habit is rows."""
     n_rows, n_columns = matrix.shape
     if n_columns == 1:
         return _cut_into_states(matrix, n_sites)
-    size_decides = bool(n_sites) and n_rows != n_columns
-    if size_decides:
+    if n_sites and n_rows != n_columns:
         return matrix.T if n_rows == n_sites else matrix
     if by_rows or n_rows == 1:
         return matrix
@@ -141,85 +137,67 @@ def _from_complex_matrix(matrix: np.ndarray, n_sites: int | None, by_rows: bool)
     raise ValueError(f"its states may be its {n_rows} rows or its {n_columns} columns: {remedy}")
 
 
-def _from_complex_table(table: Table, n_sites: int | None) -> np.ndarray:
-    labels = _columns_named(f"{_SITE}|{_MAYBE_SITE}|{_SAMPLE}|index", table)
-    for k in np.flatnonzero(~table.is_complex):
-        if k in labels or _is_index(table.values[:, k]):
-            continue
-        if not table.names:
-            raise ValueError(f"column {k + 1} is real and others are complex: is it an amplitude?")
-        if not _has_word(f"{_NOT_CARTESIAN}|{_REAL}|{_IMAGINARY}", table.names[k]):
-            checks.warn(
-                f"the real column {table.names[k]!r} is left out. If it is a state, write its "
-                "numbers as complex ones"
+def _doubt_about_parts(first: Floats, second: Floats, text: str) -> str | None:
+    """What suggests that two unnamed columns are not Re ψ and Im ψ."""
+    if comment := re.search(f"{_IMAGINARY}.*{_REAL}|{_NOT_CARTESIAN}", text, re.I):
+        return f"a comment says {comment[0]!r}"
+    if first.size > 2 and _has_equal_steps(first):
+        return "its first column looks like a site index"
+    fills_a_circle = -np.pi <= second.min() and second.max() <= 2 * np.pi and np.ptp(second) > 4
+    if first.size >= 6 and first.min() >= 0 and fills_a_circle:  # fewer rows might by chance
+        return "its columns may be an amplitude and a phase"
+    return None
+
+
+def _amplitudes(table: pd.DataFrame, text: str) -> np.ndarray:
+    """The complex numbers of a table, in one column or in several."""
+    data = table.loc[:, ~_named(table, _SAMPLE, *_ORDER)]
+    if parts := _parts(list(data)):
+        return numbers(data.iloc[:, parts]) @ [[1], [1j]]
+    has_numbers = data.map(is_number).any().to_numpy()
+    is_complex = data.map(IMAGINARY_UNIT.search).notna().any().to_numpy() & has_numbers
+    if is_complex.any():
+        if real := list(data.columns[has_numbers & ~is_complex]):
+            raise ValueError(
+                f"column {real[0]!r} is real: write it as a complex state, or remove it"
             )
-    amplitudes = table.values[:, table.is_complex]
-    if table.notation == "pairs" and n_sites:  # Fortran breaks its lines where it likes
-        return _cut_into_states(amplitudes, n_sites)
-    has_titles = any(name and not name.isdigit() for name in table.names)
-    by_rows = table.notation == "python" and not has_titles
-    return _from_complex_matrix(amplitudes, n_sites, by_rows)
+        return numbers(data.loc[:, is_complex], complex)
+    if list(data) != ["0", "1"]:
+        raise ValueError(f"its columns are {list(table)}: name one real and one imag")
+    real_part, imaginary_part = numbers(data).T
+    if doubt := _doubt_about_parts(real_part, imaginary_part, text):
+        raise ValueError(f"{doubt}: give two columns named real and imag")
+    return (real_part + 1j * imaginary_part)[:, None]
 
 
-def _cartesian_columns(table: Table) -> tuple[int, int]:
-    """The columns of the real and the imaginary part."""
-    if named := _real_and_imaginary(table.names):
-        return named
-    if table.names == ["", "0", "1"]:  # pandas's own index and column numbers
-        return 1, 2
-    if table.names:
-        raise ValueError(f"its columns are {', '.join(table.names)}: name one real and one imag")
-    n_columns = table.values.shape[1]
-    if n_columns != 2:
-        raise ValueError(f"its {n_columns} unnamed columns are ambiguous: {_ADVICE}")
-    imaginary_comes_first = _IMAGINARY_BEFORE_REAL.search(table.preamble)
-    if imaginary_comes_first or _has_word(_NOT_CARTESIAN, table.preamble):
-        raise ValueError(f"its header reads {table.preamble.splitlines()[-1]!r}: {_ADVICE}")
-    return 0, 1
+def _from_text(text: str, n_sites: int | None) -> np.ndarray:
+    table, n_samples = _table(text, n_sites)
+    if of_lattice := list(table.columns[_named(table, _LATTICE)]):
+        raise ValueError(f"the lattice is given by flags, so remove the column {of_lattice[0]!r}")
+    amplitudes = _amplitudes(table, text)
+    rows_are_sites = _named(table, *_ORDER[:-1]).any()
+    if 1 < n_samples == len(table) and not rows_are_sites:  # each row has its own label
+        return amplitudes
+    if n_samples > 1 or rows_are_sites:
+        return np.concatenate([sample.T for sample in np.split(amplitudes, n_samples)])
+    if n_sites and _PAIR.search(text) and "# type: " not in text:  # Fortran's, and not Octave's
+        return _cut_into_states(amplitudes, n_sites)  # it breaks its lines where it likes
+    is_from_python = _named(table, _ROW, r"\d+").all() and re.search(r"[\d.]j", text)
+    return _from_matrix(amplitudes, n_sites, by_rows=bool(is_from_python))
 
 
-def _from_real_table(table: Table, n_sites: int | None) -> np.ndarray:
-    real_column, imaginary_column = _cartesian_columns(table)
-    real = table.values[:, real_column].real
-    imaginary = table.values[:, imaginary_column].real
-    is_named_real = table.names and _has_word(_REAL, table.names[real_column])
-    if not is_named_real:
-        if real.size > 2 and _is_index(real):  # any two rising numbers have equal steps
-            raise ValueError(f"its first column looks like a site index: {_ADVICE}")
-        if _may_be_polar(real, imaginary):
-            raise ValueError(f"its columns may be an amplitude and a phase: {_ADVICE}")
-    if table.may_have_decimal_commas:
-        checks.warn(f"each comma is taken to part real from imaginary. To be sure, {_COMMA_ADVICE}")
-    return _cut_into_states(real + 1j * imaginary, n_sites)
-
-
-def _from_table(table: Table, n_sites: int | None) -> np.ndarray:
-    table, n_samples = _in_order(_without_numbered_header(table, n_sites))
-    has_state_in_each_row = table.is_complex.sum() > 1 and n_samples == len(table.values)
-    if has_state_in_each_row and n_samples > 1:
-        return table.values[:, table.is_complex]
-    if n_samples > 1 or _columns_named(_SITE, table):
-        n_sites = len(table.values) // n_samples
-    if table.is_complex.any():
-        return _from_complex_table(table, n_sites)
-    return _from_real_table(table, n_sites)
-
-
-def _from_array(content: _Array, n_sites: int | None) -> np.ndarray:
-    is_complex = content.values.dtype.kind == "c"
-    if is_complex and content.values.ndim == 2:
-        return _from_complex_matrix(content.values, n_sites, by_rows=not content.is_from_matlab)
-    array = content.values.squeeze() if content.is_from_matlab else content.values
+def _from_array(array: np.ndarray, n_sites: int | None, is_from_matlab: bool) -> np.ndarray:
+    """States from a binary file. In MATLAB every array has two axes, and no habit of rows holds."""
+    is_real = not np.iscomplexobj(array)
+    if array.ndim == 2 and not is_real:
+        return _from_matrix(array, n_sites, by_rows=not is_from_matlab)
+    array = array.squeeze() if is_from_matlab else array
     if array.dtype.kind not in "iufc" or not array.size or not 1 <= array.ndim <= 3:
         raise ValueError(f"it holds no states, but {array.dtype} of shape {array.shape}")
-    if array.ndim == 1:
+    if array.ndim == 1 or (array.shape[1:] == (n_sites,) and n_sites != 2):  # two might be parts
         return np.atleast_2d(array)
-    could_be_pairs = not is_complex and array.shape[-2:] == (n_sites, 2)
-    could_be_real_states = not is_complex and array.ndim == 2 and array.shape[1] == n_sites
-    if could_be_pairs and not could_be_real_states:
-        return np.atleast_2d(array[..., 0] + 1j * array[..., 1])
-    if could_be_real_states and n_sites != 2:  # two columns might be pairs
-        return array
+    if is_real and array.shape[-2:] == (n_sites, 2) and array.shape != (2, 2):
+        return np.atleast_2d(array @ [1, 1j])
     raise ValueError(
         f"an array of {array.dtype} with shape {array.shape} is ambiguous: give the number of "
         "sites, or save complex numbers with shape (states, sites)"
@@ -227,113 +205,57 @@ def _from_array(content: _Array, n_sites: int | None) -> np.ndarray:
 
 
 def _one_array(stored: dict[str, np.ndarray]) -> np.ndarray:
-    """The array that a file of several stands for. Single numbers beside it are ignored."""
-    arrays = {
-        name.lower(): array
-        for name, array in stored.items()
-        if not name.startswith("_") and np.size(array) > 1  # loadmat adds __header__ and the like
-    }
-    names = list(arrays)
-    complex_arrays = [array for array in arrays.values() if np.iscomplexobj(array)]
-    if len(arrays) == 1:
-        return arrays[names[0]]
-    if len(complex_arrays) == 1:
-        return complex_arrays[0]
-    parts = _real_and_imaginary(names)
-    if parts and not complex_arrays and names[parts[0]] != "x":  # x is more often the position
-        real, imaginary = (arrays[names[k]] for k in parts)
-        if real.shape == imaginary.shape:
-            return real + 1j * imaginary
-    raise ValueError(f"it holds the arrays {', '.join(names) or '(none)'}: save only the one meant")
+    """The only complex array of a file, or else its only array. Single numbers are ignored."""
+    names = [name for name in stored if np.size(stored[name]) > 1 and not name.startswith("__")]
+    meant = [name for name in names if np.iscomplexobj(stored[name])] or names
+    if len(meant) != 1:
+        raise ValueError(f"it holds the arrays {', '.join(names) or '(none)'}: save the one meant")
+    return stored[meant[0]]
 
 
-def _content(path: Path) -> Table | _Array:
-    """What a file holds, judged by its first bytes and not by its name."""
+def _content(path: Path) -> tuple[str | np.ndarray, bool]:
+    """The text or the array in a file, judged by its first bytes, and whether MATLAB wrote it."""
     with path.open("rb") as file:
-        start = file.read(len(_MATLAB_5))
+        start = file.read(10)
     if start.startswith(b"\x93NUMPY"):
-        return _Array(np.load(path, mmap_mode="r"))
-    if start.startswith(_ZIP):
+        return np.load(path, mmap_mode="r"), False
+    if start.startswith(b"PK\x03\x04"):  # .npz, but also .xlsx and .ods
         with np.load(path) as arrays:
             if all(name.endswith(".npy") for name in arrays.zip.namelist()):
-                return _Array(_one_array(dict(arrays)))
-    if start == _MATLAB_5:
+                return _one_array(dict(arrays)), False
+    if start == b"MATLAB 5.0":
         from scipy.io import loadmat
 
-        return _Array(_one_array(loadmat(path)), is_from_matlab=True)
-    text = read_text(path)
-    if start.startswith(_OTHER_BINARY) or "\0" in text:
-        raise ValueError("it is a workbook, or in another binary format: save it as CSV or .npy")
-    return read_table(text)
+        return _one_array(loadmat(path)), True
+    return read_text(path), False
 
 
 def read_states(path: Path, n_sites: int | None = None) -> NDArray[np.complex128]:
     """The states in a file, shape (K, N)."""
     with errors_naming(path):
-        content = _content(path)
-        if isinstance(content, Table):
-            states = _from_table(content, n_sites)
+        content, is_from_matlab = _content(path)
+        if isinstance(content, str):
+            states = _from_text(content, n_sites)
         else:
-            states = _from_array(content, n_sites)
+            states = _from_array(content, n_sites, is_from_matlab)
         if n_sites not in (None, states.shape[1]):
             raise ValueError(f"its states have length {states.shape[1]}, not {n_sites}")
         return np.array(checks.array("a state", states, np.complex128))
 
 
-def _without_index(table: Table) -> np.ndarray:
-    """The real numbers of a table, less a column that only counts the rows."""
-    values = table.values.real
-    # A tilted potential rises in equal steps too, so the names come first.
-    named_index = _columns_named(f"{_SITE}|{_ROW}", table)
-    if named_index and values.shape[1] == 1:
-        raise ValueError(f"it holds no numbers but those of its column {table.names[0]!r}")
-    if named_index:
-        return np.delete(values, named_index, axis=1)
-    if values.shape[1] != 2 or not _is_index(values[:, 0]):
-        return values
-    if table.names and _has_word(_COEFFICIENT, table.names[0]):
-        raise ValueError(f"its columns are {' and '.join(table.names)}: keep only the coefficients")
-    return values[:, 1:]
-
-
-def _coefficients_in_table(table: Table, size: int, path: Path) -> np.ndarray:
-    """Pandas heads an unnamed column with 0, which only the count tells from a coefficient."""
-    if table.may_have_decimal_commas:
-        checks.warn(f"{path}: its commas are taken to part columns. To be sure, {_COMMA_ADVICE}")
-    values = _without_index(table)
-    if not table.may_have_numbered_header:
-        return values
-    below = _with_rows(table, np.s_[1:])
-    has_header = values.size != size and _without_index(below).size == size
-    # A writer that gives every other number a decimal point would have written a value as 0.0.
-    looks_like_header = all("." in cell or "e" in cell for cell in below.cells.flat)
-    if has_header and not looks_like_header and table.values.shape[1] == 1:
-        checks.warn(
-            f"{path}: its first line, 0, is taken for a header, as {size} numbers are needed. "
-            "To be sure, head the column with a name"
-        )
-    if values.size == size and looks_like_header:
-        checks.warn(
-            f"{path}: its first line is taken for data, as {size} numbers are needed. "
-            "If it is a header, a number is missing; if not, write 0 as 0.0"
-        )
-    return _without_index(below) if has_header else values
-
-
 def read_coefficients(path: Path, size: int) -> Floats:
-    """The real numbers in a file of one row or one column, of which ``size`` are expected.
-
-    An index beside a column is ignored, and so is the header of numbers that pandas writes.
-    """
+    """The ``size`` real numbers in a file of one row or one column."""
     with errors_naming(path):
-        content = _content(path)
-        if isinstance(content, Table) and not content.is_complex.any():
-            table, n_samples = _in_order(content)
+        values, _ = _content(path)
+        if isinstance(values, str):
+            table, n_samples = _table(values, size)
             if n_samples > 1:
                 raise ValueError("it must give each site once, and for one sample alone")
-            values = _coefficients_in_table(table, size, path)
-        else:
-            values = content.values
-        if np.squeeze(values).ndim > 1:
-            raise ValueError(f"it must hold one row or one column, not the shape {values.shape}")
+            is_data = table.map(is_number).any().to_numpy() | _named(table, _LATTICE, r"\d+")
+            values = numbers(table.loc[:, is_data & ~_named(table, _SAMPLE, *_ORDER)])
+        if values.size != size or np.squeeze(values).ndim > 1:
+            raise ValueError(
+                f"it must hold one row or one column of {size} numbers, beside at most a column "
+                f"named site or bond, and it has the shape {values.shape}"
+            )
         return np.array(checks.array("each entry", values)).ravel()

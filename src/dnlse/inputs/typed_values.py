@@ -3,9 +3,9 @@
 Every route ends here, so a value means the same however it arrives.
 """
 
-import json
 import re
 from collections.abc import Hashable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +13,9 @@ import numpy as np
 import yaml
 
 from . import checks
+from .files import errors_naming, read_text
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_CODE_FENCE = re.compile(r"^```\w* *$", re.M)  # copied along from a page in Markdown
-
-
-def read_text(path: Path) -> str:
-    """A text file, whatever its byte-order mark and line ends."""
-    content = path.read_bytes()
-    # Names and numbers are ASCII, so a legacy code page can only spoil a comment or raise later.
-    text = content.decode(json.detect_encoding(content), errors="replace")
-    text = re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
-    return _CODE_FENCE.sub("", text)  # its line stays, so that line numbers are true
 
 
 class _Loader(yaml.BaseLoader):
@@ -53,8 +44,10 @@ class _Loader(yaml.BaseLoader):
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """A YAML file of names and values."""
+    with errors_naming(path):
+        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as copied from a web page
     try:
-        content = yaml.load(read_text(path).expandtabs(2), _Loader)
+        content = yaml.load(text.expandtabs(2), _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise ValueError(f"{path}, line {line}: {error.problem}") from None
@@ -68,12 +61,12 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def number(name: str, value: Any) -> float:
-    """A finite number: 10000, 1e4, 1.0e4, or a fraction such as 1/30."""
+    """A finite number: 10000, 1e4, 1.0e4, or a fraction of whole numbers such as 1/30."""
     if isinstance(value, str):
-        numerator, slash, denominator = value.replace("\N{MINUS SIGN}", "-").partition("/")
+        text = value.replace("\N{MINUS SIGN}", "-")
         try:
-            value = float(numerator) / float(denominator) if slash else float(numerator)
-        except (ValueError, ZeroDivisionError):
+            value = float(Fraction(text) if "/" in text else text)
+        except (ValueError, ArithmeticError):
             hint = " (use a decimal point, and no thousands separator)" if "," in value else ""
             raise ValueError(f"{name} must be a number, not {value!r}{hint}") from None
     return checks.finite(name, value)
