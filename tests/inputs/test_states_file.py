@@ -72,6 +72,7 @@ def test_npy(tmp_path, array):
         ("real imag density\n1 2 5\n3 25\n", "line 3 has fewer cells than the header"),
         ("real,imag\n3,5,2\n4,5,1\n", "line 2 has more cells than the header"),
         ("real,imag\n1,5,2\n1,7,1\n", "line 2 has more cells than the header"),
+        ("My state\n1+2j\n3j\n", "line 2 has fewer cells .* Put # before a title"),
         ("1 o\n3 4\n5 6", "line 1: 'o' is not a finite number"),
         ("1,2\n(3),4\n", r"line 2: '\(3\)' is not a finite number"),
         ("1,2\n#DIV/0!,4\n5,6", "line 2: '#DIV/0!' is not a finite number"),

@@ -1,7 +1,7 @@
 """A researcher's own S_KS(t), read from tables into ensembles that the studies accept."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,9 @@ from ..inputs import checks
 from ..inputs.files import errors_naming, read_text
 from ..inputs.text_table import number, numbers, plain, read_blocks, refuse_cells
 from ..physics.lattice import Lattice
+from .labels import labelled
 from .netcdf import lattice_variables
-from .recipe import lattice_attributes
+from .recipe import MAX_NUMBERS, lattice_attributes
 
 _COLUMNS = {  # and the names that each may have, of which the first that occurs counts
     "e": ("e", "energy"),
@@ -174,7 +175,7 @@ def _trajectories(e: float, records: pd.DataFrame) -> xr.DataArray:
 
 
 def read_results(
-    path: FileName | Iterable[FileName], lattice: Lattice | None = None, a: float = 1.0
+    path: FileName | list[FileName], lattice: Lattice | None = None, a: float = 1.0
 ) -> list[xr.Dataset]:
     """Read your own KS entropies from text tables, as ensembles for the studies.
 
@@ -200,7 +201,7 @@ def read_results(
     if not isinstance(lattice, Lattice):
         raise ValueError(f"lattice must be a dnlse.Lattice, not {lattice!r}")
     a = checks.positive("a", a)
-    names = [path] if isinstance(path, str | os.PathLike) else path
+    names = path if isinstance(path, list | tuple | Iterator) else [path]
     files = list(dict.fromkeys(checks.path(name) for name in names))
     if not files:
         raise ValueError("the list of files is empty")
@@ -208,13 +209,13 @@ def read_results(
     records = _read_records(files, vars(lattice) | {"a": a})
     _refuse_rounded_energies(records, unit=a * np.abs(lattice.h).max())
     shared = lattice_attributes(lattice) | {"a": a, "source": ", ".join(x.name for x in files)}
-    ensembles = []
+    ensembles: list[xr.Dataset] = []
     for e, rows in sorted(records.groupby("e").indices.items()):
         entropy = _trajectories(e, records.iloc[rows])
         n_samples, n_times = entropy.shape
         n_numbers = n_samples * (n_times + 2 * lattice.n_sites)
-        checks.count(f"at e = {e:g}, samples × (records + 2N)", n_numbers, most=2e8)
+        checks.count(f"at e = {e:g}, samples × (records + 2N)", n_numbers, most=MAX_NUMBERS)
         variables = {"ks_entropy": entropy, **lattice_variables(lattice)}
         own = {"e": float(e), "t_max": float(entropy["time"][-1])}
-        ensembles.append(xr.Dataset(variables, attrs=shared | own))
+        ensembles.append(labelled(xr.Dataset(variables, attrs=shared | own)))
     return ensembles

@@ -94,6 +94,8 @@ def read_blocks(text: str, is_header: IsHeader) -> Iterator[pd.DataFrame]:
     model += f", if {separator!r} parts them"
     width = len(_cells(first_row, separator))
     names = header or [str(k) for k in range(width)]
+    if width < len(names) and separator == " " and not is_header(header):
+        raise ValueError(f"line {first_line} has fewer cells than {model}. Put # before a title")
     if width > len(names):  # R writes no name above its row names, which it numbers or quotes
         if width > len(names) + 1 or not re.match(r'\s*("|[01][\s,;])', first_row):
             raise ValueError(f"line {first_line} has more cells than {model}")
