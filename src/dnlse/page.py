@@ -20,11 +20,12 @@ from . import paper
 from .compiled.jit import announcer
 from .ensembles import accuracy, processes
 from .inference.estimates import Estimate, TooFewData
+from .inputs import bundle
 from .inputs.checks import AccuracyWarning
 from .physics.lattice import Lattice
-from .publishing import figure_files, markdown, style
+from .publishing import figure_files, markdown, own_chapter, style
 from .publishing.cells import Status, guard_cells
-from .publishing.declared import injected_names
+from .publishing.declared import check_injected_names
 from .publishing.parameters import Parameters, defaults
 from .scorecard.claims import score
 
@@ -125,12 +126,10 @@ def _show_warning(
         print(text, end="", file=file or sys.stderr)
 
 
-def _given_values(chapter: str, namespace: Mapping[str, Any]) -> dict[str, Any]:
+def _given_values(names: Iterable[str], namespace: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters as the reader has set them, in the parameters cell or through papermill."""
-    names = list(defaults(chapter))
     if _FILLED not in namespace:
-        # papermill only warns of a misspelt name. Passed on with the others, it is refused.
-        names += injected_names(namespace.get("In", []))
+        check_injected_names(namespace.get("In", []))
     given = {name: namespace[name] for name in names if name in namespace}
     filled = namespace.get(_FILLED, {})
     return {name: None if value is filled.get(name) else value for name, value in given.items()}
@@ -141,18 +140,24 @@ class Page:
 
     It checks the parameters, and sets each to its typed value, and ``energies`` to a list. From
     then on a cell whose data are too few ends with a note, and so do the cells that depend on it.
+
+    A ``name`` that no chapter of the book has makes it a chapter of your own, which declares only
+    the parameters that it uses.
     """
 
     lattice: Lattice  #: of the parameters ``n_sites``, ``h`` and ``g``
     comparable: bool  #: whether this is the paper's run; if not, the cells of that run do nothing
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        given = _given_values(name, namespace)
-        self._run = Parameters(name, given)
+        chapter = name if name in bundle.CHAPTERS else None
+        names = list(defaults(chapter)) if chapter else own_chapter.declared_in(namespace)
+        given = _given_values(names, namespace)
+        self._run = Parameters(chapter, given)
         self.lattice = self._run.lattice
         self.comparable = self._run.comparable
 
-        namespace.update(self._run.values, energies=self._run.energies())
+        values = self._run.values | {"energies": self._run.energies()}
+        namespace.update({key: values[key] for key in names})
         namespace[_FILLED] = {key: namespace[key] for key in given if given[key] is None}
 
         warnings.showwarning = _show_warning
@@ -164,7 +169,7 @@ class Page:
     def _note(self) -> str:
         """What sets this run apart from the book's, if anything does."""
         differences = "; ".join(self._run.differences())
-        if not differences:
+        if self._run.is_own or not differences:
             return ""
         if self.comparable:
             return (
@@ -207,8 +212,8 @@ class Page:
     def archived(self, folder: str = "") -> list[xr.Dataset]:
         """The ensembles in one folder of the archive that have this page's h, g and a.
 
-        There are none if the reader has changed ``energies``, ``n_samples`` or ``t_max``, unless
-        these only choose among the reader's own ``results``.
+        A chapter of the book gets none if the reader has changed ``energies``, ``n_samples`` or
+        ``t_max``, unless these only choose among the reader's own ``results``.
         """
         return self._run.archived(folder)
 

@@ -138,19 +138,22 @@ def test_it_has_an_exercise_whose_solution_runs_in_any_run(chapter):
     assert any(not cell.source.startswith(CELL_MARK) for cell in solutions)
 
 
-@every_lesson
-def test_the_commands_of_its_exercises_are_accepted(chapter):
-    text = (bundle.BOOK / f"{chapter}.md").read_text(encoding="utf-8")
-    exercises = text.split("## Exercises")[1].replace("\\\n", "")
-    commands = re.findall(f"dnlse (chapter {chapter} .+)", exercises)
+def test_the_commands_that_the_chapters_suggest_are_accepted():
+    sources = [(bundle.BOOK / f"{x}.md").read_text(encoding="utf-8") for x in bundle.CHAPTERS]
+    text = "".join(sources).replace("\\\n", "")
+    commands = re.findall(r"dnlse (chapter \S+ -p [^`\n]+)", text)
+    assert commands
     for command in commands:
-        options = read_flags(shlex.split(command))
-        Parameters(chapter, dict(options.p))  # raises for a name or a value that it refuses
+        options = read_flags(shlex.split(command, comments=True))
+        Parameters(options.name, dict(options.p))  # raises for a name or a value that it refuses
 
 
 def test_the_chapters_are_the_listed_pages_that_have_parameters(tmp_path):
-    notebook = "```{code-cell} ipython3\n:tags: [parameters, hide-input]\n\nseed = 0\n```\n"
-    pages = {"second": notebook, "prose": "# Words\n", "first": notebook, "unlisted": notebook}
+    notebook = (
+        "---\n---\n```{code-cell} ipython3\n:tags: [parameters, hide-input]\n\nseed = 0\n```\n"
+    )
+    quoting = f"# Words\n\n````md\n{notebook}````\n"
+    pages = {"second": notebook, "prose": quoting, "first": notebook, "unlisted": notebook}
     for name, text in pages.items():
         (tmp_path / f"{name}.md").write_text(text, encoding="utf-8")
     contents = """

@@ -8,7 +8,7 @@ import papermill
 import pytest
 
 from dnlse.inputs import bundle
-from dnlse.publishing.declared import declared_parameters, injected_names
+from dnlse.publishing.declared import check_injected_names, declared_parameters, with_values
 
 
 @pytest.mark.parametrize("chapter", bundle.CHAPTERS)
@@ -22,11 +22,20 @@ def test_papermill_finds_every_parameter_and_its_meaning(chapter):
     assert all(x.meaning for x in declared.values())
 
 
-def test_the_names_given_to_papermill_are_found_among_the_cells(tmp_path):
-    notebook = jupytext.read(bundle.BOOK / "sampling.md")
-    assert injected_names([cell.source for cell in notebook.cells]) == []
+def test_a_name_that_papermill_was_given_must_be_declared(tmp_path):
+    def history(given):
+        notebook = jupytext.read(bundle.BOOK / "sampling.md")
+        papermill.execute_notebook(notebook, tmp_path / "given.ipynb", given, prepare_only=True)
+        cells = nbformat.read(tmp_path / "given.ipynb", as_version=4).cells
+        return [cell.source for cell in cells if cell.cell_type == "code"]
 
-    given = {"nsites": 9, "energies": [1, 2]}
-    papermill.execute_notebook(notebook, tmp_path / "given.ipynb", given, prepare_only=True)
-    prepared = nbformat.read(tmp_path / "given.ipynb", as_version=4)
-    assert injected_names([cell.source for cell in prepared.cells]) == list(given)
+    check_injected_names(history({"n_sites": 9, "energies": [1, 2]}))
+    check_injected_names(["import math\npi = math.pi", "# Parameters\nmine = 1"])
+    with pytest.raises(ValueError, match="did you mean n_sites"):
+        check_injected_names(history({"nsites": 9, "energies": [1, 2]}))
+
+
+def test_new_values_leave_the_rest_of_a_cell_as_it_was():
+    cell = "# Mine\nτ=1\nlevels = [\n  1,\n  2,\n]  # of D\nlabel: str = 'a # b'  # its name"
+    changed = with_values(cell, {"τ": 2.5, "levels": [3], "label": "é"})
+    assert changed == "# Mine\nτ=2.5\nlevels = [3]  # of D\nlabel: str = 'é'  # its name"

@@ -39,10 +39,11 @@ def book(options: Namespace) -> None:
 def chapter(options: Namespace) -> None:
     """Build one chapter."""
     from ..publishing.build import build
+    from ..publishing.declared import name_of
 
-    name = options.name
+    name = name_of(options.name)
     out = options.out or Path("_build") / name
-    build((name,), out, options.profile, _given_parameters(options))
+    build((options.name,), out, options.profile, _given_parameters(options))
     print(f"Page:      {out / 'html' / name}.html")
     print(f"Notebook:  {out / 'notebooks' / name}.ipynb")
     print(f"Results:   {out / 'results.json'}")

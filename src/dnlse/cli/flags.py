@@ -10,7 +10,7 @@ from typing import Any
 from .._version import __version__
 from ..inputs import bundle
 from ..inputs.spelling import known
-from ..publishing.declared import declared_parameters
+from ..publishing.declared import declared_parameters, find_chapter
 from .parser import Parser
 
 _ENSEMBLE_FLAGS = {  # each stands for a value of a plan: its flag, its placeholder and its meaning
@@ -36,23 +36,25 @@ def _path(word: str) -> Path:
     return Path(os.path.expanduser(word))  # noqa: PTH111 (Path's raises for an unknown user)
 
 
-def _parameter_help(chapters: Sequence[str]) -> str:
+def _parameter_help(words: Sequence[str]) -> str:
+    """The parameters of the chapters that the command names, or else of all."""
+    named = [word for word in words if word in bundle.CHAPTERS or word.endswith((".md", ".ipynb"))]
     lines = []
-    for chapter in chapters:
+    for chapter in named or bundle.CHAPTERS:
         lines.append(f"parameters of {chapter}:")
-        for name, declared in declared_parameters(chapter).items():
+        for name, declared in declared_parameters(find_chapter(chapter)).items():
             lines.append(f"  {name:<12} {declared.meaning} (default {declared.default})")
         lines.append("")
     return "\n".join(lines)
 
 
 def _add_build_commands(commands: Any, words: Sequence[str]) -> None:
-    described = [name for name in bundle.CHAPTERS if name in words] or bundle.CHAPTERS
-    epilog = partial(_parameter_help, described)
+    epilog = partial(_parameter_help, words)
     book = commands.add_parser("book", help="build the whole book", late_epilog=epilog)
     book.add_argument("--pdf", action="store_true", help="also write the book as one PDF")
     chapter = commands.add_parser("chapter", help="run one chapter", late_epilog=epilog)
-    chapter.add_argument("name", metavar="NAME", help=", ".join(bundle.CHAPTERS))
+    choices = f"{', '.join(bundle.CHAPTERS)}, or a .md or .ipynb file of your own"
+    chapter.add_argument("name", metavar="NAME", help=choices)
     for add, default_out in ((book.add_argument, "_build"), (chapter.add_argument, "_build/NAME")):
         add("--profile", choices=bundle.PROFILES, default="paper", help="(default paper)")
         add("--out", type=_path, metavar="DIR", help=f"where to write (default {default_out})")
@@ -133,5 +135,5 @@ def read_flags(words: Sequence[str]) -> Namespace:
     if options.command == "simulate":
         options.values = _ensemble_values(options)
     if options.command == "chapter":
-        known(options.name, bundle.CHAPTERS, "chapter")
+        options.name = find_chapter(options.name)
     return options

@@ -12,16 +12,18 @@ DATA = ROOT / "data"
 PROFILES = ("paper", "quick", "full")
 
 
+def _is_chapter(source: Path) -> bool:
+    """A notebook opens with its front matter. A page of the manual may only quote one."""
+    text = source.read_text(encoding="utf-8")
+    return text.startswith("---") and "\n:tags: [parameters" in text
+
+
 def find_chapters(root: Path) -> tuple[str, ...]:
     """The pages of ``_toc.yml`` that are notebooks with a parameters cell, in the book's order."""
     contents = re.sub("#.*", "", (root / "_toc.yml").read_text(encoding="utf-8"))
     pages = re.findall(r"\bfile: *([\w./-]+)", contents)
     sources = [(root / page).with_suffix(".md") for page in pages]
-    return tuple(
-        source.stem
-        for source in sources
-        if source.is_file() and "\n:tags: [parameters" in source.read_text(encoding="utf-8")
-    )
+    return tuple(source.stem for source in sources if source.is_file() and _is_chapter(source))
 
 
 CHAPTERS = find_chapters(ROOT)

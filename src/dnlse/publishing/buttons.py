@@ -64,7 +64,7 @@ def add_buttons(
         context["theme_extra_footer"] = f'<p><a href="{url}">The whole book as a PDF</a></p>'
 
     repository = Repository.from_environment()
-    if repository and page in app.env.found_docs:
+    if repository and page in app.env.found_docs and not app.config.dnlse_own_folder:
         path = f"book/{Path(page).name}.md"
         url = repository.source_url(path)
         buttons.append(_button("page-source", url, "fas fa-code", "The source of this page"))

@@ -1,5 +1,6 @@
 """Run one chapter through papermill, and say how far it has come."""
 
+import copy
 import json
 import logging
 import os
@@ -12,7 +13,6 @@ import time
 from pathlib import Path
 from typing import Any
 
-import jupytext
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
@@ -21,11 +21,13 @@ from nbclient.exceptions import DeadKernelError
 
 from ..ensembles.processes import ENVIRONMENT
 from ..inputs.bundle import BuildError
+from .declared import read_source
 from .outputs import write_notebook
 from .tidying import tidy
 
 # A kernel starts in a second or two, but a busy machine with a network disk can need minutes.
 START_SECONDS = 300
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 # A title or a section of a chapter, up to its first formula.
 _HEADING = re.compile(r"^##? ([^$\n]+)", re.MULTILINE)
 
@@ -34,7 +36,9 @@ class _Launcher(LocalProvisioner):
     """Starts `dnlse.publishing.kernel`, and hears from it which ports it has bound."""
 
     async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
-        await super().launch_kernel(cmd, stdout=subprocess.PIPE, **options)
+        self._profile = tempfile.TemporaryDirectory()  # in place of the user's
+        command = [*cmd, f"--ipython-dir={self._profile.name}"]
+        await super().launch_kernel(command, stdout=subprocess.PIPE, **options)
         process: Any = self.process
         deadline = threading.Timer(START_SECONDS, process.kill)
         deadline.start()
@@ -47,6 +51,10 @@ class _Launcher(LocalProvisioner):
         connection = json.loads(report.removeprefix(b"listening "))
         self.connection_info = connection | {"key": connection["key"].encode()}
         return self.connection_info
+
+    async def cleanup(self, restart: bool = False) -> None:
+        await super().cleanup(restart)
+        self._profile.cleanup()
 
 
 class OwnKernel(AsyncKernelManager):
@@ -89,7 +97,7 @@ class _Progress:
 
     def report(self, fraction: float, what: str) -> None:
         seconds = time.monotonic() - self._start
-        line = f"{self._chapter:<15}{fraction:4.0%} {seconds:4.0f} s  {what}"
+        line = f"{self._chapter:<14} {fraction:4.0%} {seconds:4.0f} s  {what}"
         print(line, file=sys.stderr, flush=True)
 
 
@@ -99,24 +107,26 @@ def _failed_cell(chapter: str, error: Any) -> BuildError:
     return BuildError(f"the cell of {chapter} that begins {first_line!r} failed with {cause}")
 
 
-def execute(chapter: str, values: dict[str, Any], source: Path, target: Path) -> None:
-    """Turn the MyST ``source`` into the executed notebook ``target``."""
-    notebook = jupytext.read(source)
+def execute(
+    chapter: str, values: dict[str, Any], source: Path, target: Path, folder: Path | None = None
+) -> None:
+    """Turn ``source`` into the executed notebook ``target``, in ``folder`` or in an empty one."""
+    notebook = copy.deepcopy(read_source(source))
     notebook.metadata.pop("jupytext", None)
+    notebook.metadata.kernelspec = _KERNEL
     progress = _Progress(chapter, len(notebook.cells))
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as empty:
         try:
             executed = papermill.execute_notebook(
                 notebook,
                 None,
                 values,
-                cwd=folder,
+                cwd=folder or empty,
                 progress_bar=False,
                 start_timeout=START_SECONDS,
                 on_cell_start=progress.on_cell,
                 kernel_manager_class=OwnKernel,
-                extra_arguments=[f"--ipython-dir={folder}"],
             )
         except papermill.PapermillExecutionError as error:
             raise _failed_cell(chapter, error) from None

@@ -24,7 +24,10 @@ class KernelApp(IPKernelApp):
         print("\nlistening", json.dumps(connection), flush=True)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
+    def init_path(self) -> None:
+        """A chapter may import the modules beside it. They come last, so that they hide none."""
+        sys.path.append(str(Path.cwd()))
+
 
 if __name__ == "__main__":
-    sys.path.append(str(Path.cwd()))  # a chapter may import the modules beside it, but hide none
     KernelApp.launch_instance()

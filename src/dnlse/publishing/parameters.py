@@ -23,7 +23,8 @@ from ..physics.extremes import reachable
 from ..physics.lattice import Lattice, pace
 from ..physics.thermodynamics import corresponding_energy
 from . import markdown
-from .declared import chapter_settings, declared_parameters
+from .declared import Chapter, chapter_settings, declared_parameters
+from .own_chapter import USUAL, read_own_value
 
 # For h = 1, g = 2 and a = 1, if the chapter names none and the archive lacks its lattice.
 _STANDARD_ENERGIES = (0, 1, 1.5, 2, 2.25, 2.5, 2.75, 3, 3.5, 4.5)
@@ -69,7 +70,7 @@ _READER_OF_NAME: dict[str, Reader] = {
 }
 
 
-def defaults(chapter: str) -> dict[str, Any]:
+def defaults(chapter: Chapter) -> dict[str, Any]:
     """The values in a chapter's parameters cell."""
     return {name: declared.default for name, declared in declared_parameters(chapter).items()}
 
@@ -81,23 +82,34 @@ def _read_value(name: str, value: Any, default: Any) -> Any:
     return reader(name, value)
 
 
-def read_values(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
+def read_values(chapter: Chapter, given: Mapping[str, Any]) -> dict[str, Any]:
     """Give each typed value its type. ``None`` is accepted where it is the default."""
-    usual = defaults(chapter)
-    return {name: _read_value(name, x, usual[known(name, usual)]) for name, x in given.items()}
+    declared = defaults(chapter)
+    values = {}
+    for name, value in given.items():
+        default = declared[known(name, declared)]
+        if isinstance(chapter, str):
+            values[name] = _read_value(name, value, default)
+        elif name in USUAL:
+            values[name] = _read_value(name, value, USUAL[name])
+        else:
+            values[name] = read_own_value(name, value, default)
+    return values
 
 
 class Parameters:
-    """The checked parameters of one chapter.
+    """The checked parameters of one chapter of the book, or with None those of a reader's own.
 
     ``values`` has them all by name. Those that every chapter has are attributes too.
     """
 
-    def __init__(self, chapter: str, given: Mapping[str, Any]) -> None:
-        self.chapter = chapter
-        self._defaults = defaults(chapter)
-        self._settings = chapter_settings(chapter)
-        self._given = {name: x for name, x in read_values(chapter, given).items() if x is not None}
+    def __init__(self, chapter: str | None, given: Mapping[str, Any]) -> None:
+        self.is_own = chapter is None
+        self._defaults = defaults(chapter) if chapter else dict(USUAL)
+        self._settings = chapter_settings(chapter) if chapter else {}
+        usual = self._defaults
+        read = {name: _read_value(name, x, usual[known(name, usual)]) for name, x in given.items()}
+        self._given = {name: x for name, x in read.items() if x is not None}
         self.values = self._defaults | self._given
         self.n_sites: int = self.values["n_sites"]
         self.h: float = self.values["h"]
@@ -195,6 +207,8 @@ class Parameters:
     @property
     def comparable(self) -> bool:
         """Whether this is the paper's run, or a repetition of it with other or more data."""
+        if self.is_own:
+            return False
         return all(self._repeats_the_paper(*change) for change in self._changed().items())
 
     def differences(self) -> list[str]:
@@ -278,7 +292,8 @@ class Parameters:
     def archived(self, folder: str) -> list[xr.Dataset]:
         """The ensembles in a folder of the archive, if this run would take them as they are."""
         chosen_by_reader = ("energies", "n_samples", "t_max")
-        if not self.results and any(name in self._changed() for name in chosen_by_reader):
+        is_redesigned = not self.is_own and any(x in self._changed() for x in chosen_by_reader)
+        if is_redesigned and not self.results:
             return []
         found = []
         for store in self.stored.within(folder):

@@ -36,6 +36,8 @@ def picture_name(png: bytes) -> str:
 
 def chapter_pages(env: BuildEnvironment) -> dict[str, str]:
     """Sphinx's name for each chapter of this build: ``sampling``, or ``book/sampling``."""
+    if env.config.dnlse_own_folder:
+        return {env.config.root_doc: env.config.root_doc}
     pages = {Path(page).name: page for page in env.found_docs}
     return {chapter: pages[chapter] for chapter in bundle.CHAPTERS if chapter in pages}
 

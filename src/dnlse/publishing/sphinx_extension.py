@@ -6,6 +6,7 @@
 import importlib.resources
 import json
 import logging
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -50,6 +51,15 @@ def _drop_empty_cells(app: Sphinx, tree: nodes.document) -> None:
     for cell in cells:
         if not cell.astext().strip() and not cell.next_node(nodes.image):
             cell.parent.remove(cell)
+
+
+def _find_own_pictures(app: Sphinx, tree: nodes.document) -> None:
+    """The pictures that a reader's own chapter includes lie beside it, and not beside its page."""
+    if folder := app.config.dnlse_own_folder:
+        for image in tree.findall(nodes.image):
+            path = Path(folder, image["uri"])
+            if path.is_file():
+                image["uri"] = os.path.relpath(path, app.srcdir)
 
 
 def _link_out_of_partial_book(
@@ -111,9 +121,11 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("dnlse_pdf", "", "html")  # the name of the PDF, if there will be one
     # Whether the build has all chapters with their defaults, so that nothing may be missing.
     app.add_config_value("dnlse_is_whole", True, "env")
+    app.add_config_value("dnlse_own_folder", "", "env")  # if the chapter is a reader's own
     app.add_directive("results", ResultsDirective)
     app.connect("env-before-read-docs", _read_chapters_first)
     app.connect("doctree-read", _drop_empty_cells)
+    app.connect("doctree-read", _find_own_pictures, priority=400)  # before Sphinx looks for them
     app.connect("missing-reference", _link_out_of_partial_book)
     app.connect("doctree-resolved", figure_links.complete_figures)
     app.connect("html-page-context", _load_plotly)

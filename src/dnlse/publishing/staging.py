@@ -4,11 +4,12 @@ The folder ``book/`` becomes the root, so the pages lie at the top of the site. 
 as executed notebooks.
 """
 
+import html
 import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ import yaml
 
 from ..inputs import bundle
 from ..inputs.bundle import BuildError
+from .declared import Chapter, name_of, read_source
 from .parameters import Parameters
 from .passages import text_of_any_run
 from .pdf import PDF_NAME, write_pdf
@@ -26,6 +28,8 @@ _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 # The PDF leaves out this part of the book, the manual of the software, but for these pages.
 _MANUAL = "Manual"
 _ALWAYS_PRINTED = ("notation", "citing", "bibliography")
+
+_WORKS_CITED = "# Bibliography\n\n```{bibliography}\n:style: plain\n```\n"
 
 
 def _copy(source: Path, target: Path) -> None:
@@ -49,11 +53,11 @@ def _read_settings(name: str) -> dict[str, Any]:
     return yaml.safe_load(re.sub(r"(?<![\w-])book/", "", text))
 
 
-def _table_of_contents(chapters: Sequence[str]) -> dict[str, Any]:
+def _table_of_contents(chapters: Sequence[Chapter]) -> dict[str, Any]:
     """The book's own, or for some of its chapters one that lists just those."""
     if set(chapters) == set(bundle.CHAPTERS):
         return _read_settings("_toc.yml")
-    first, *others = chapters
+    first, *others = map(name_of, chapters)
     pages = [{"file": page} for page in (*others, "bibliography")]
     return {"format": "jb-book", "root": first, "chapters": pages}
 
@@ -68,10 +72,25 @@ def _listed_pages(entry: dict[str, Any]) -> Iterator[str]:
                 yield from _listed_pages(inner)
 
 
-def stage(book: Path, runs: Sequence[Parameters], pdf: bool = False) -> None:
+def _settings_of_own(book: Path, chapter: Path, config: dict[str, Any]) -> dict[str, Any]:
+    """Take the book's name and pages off a reader's own chapter. Returns its table of contents."""
+    for page in book.glob("*.md"):
+        page.unlink()
+    config.update(title=html.escape(chapter.stem), author="", copyright="")
+    config["sphinx"]["config"].update(
+        dnlse_own_folder=str(chapter.parent), html_show_copyright=False
+    )
+    contents: dict[str, Any] = {"format": "jb-book", "root": chapter.stem}
+    if any("{cite" in cell.source for cell in read_source(chapter).cells):
+        (book / "works-cited.md").write_text(_WORKS_CITED, encoding="utf-8")
+        contents["chapters"] = [{"file": "works-cited"}]
+    return contents
+
+
+def stage(book: Path, runs: Mapping[Chapter, Parameters], pdf: bool = False) -> None:
     """Add all else to the folder ``book``, which holds the notebooks of these runs."""
     _copy_unexecuted_files(book)
-    if not all(run.comparable for run in runs):
+    if not all(run.comparable for run in runs.values()):
         for page in book.glob("*.md"):
             page.write_text(text_of_any_run(page.read_text(encoding="utf-8")), encoding="utf-8")
 
@@ -79,10 +98,14 @@ def stage(book: Path, runs: Sequence[Parameters], pdf: bool = False) -> None:
     config["execute"]["execute_notebooks"] = "off"
     sphinx = config["sphinx"]["config"]
     sphinx["dnlse_pdf"] = PDF_NAME if pdf else ""
-    if len(runs) < len(bundle.CHAPTERS) or any(run.differences() for run in runs):
+    if len(runs) < len(bundle.CHAPTERS) or any(run.differences() for run in runs.values()):
         sphinx["dnlse_is_whole"] = False
         sphinx["suppress_warnings"] = ["myst.header", "myst.xref_missing"]
-    contents = _table_of_contents([run.chapter for run in runs])
+    first = next(iter(runs))
+    if isinstance(first, Path):
+        contents = _settings_of_own(book, first, config)
+    else:
+        contents = _table_of_contents(list(runs))
     # Jupyter Book would look for the unlisted pages with glob, and miss them all if a folder
     # above had [ ] in its name.
     pages = {path.relative_to(book).with_suffix("").as_posix() for path in book.rglob("*.md")}
@@ -92,7 +115,7 @@ def stage(book: Path, runs: Sequence[Parameters], pdf: bool = False) -> None:
     (book / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
 
 
-def printed_pages(chapters: Sequence[str]) -> list[str]:
+def printed_pages(chapters: Sequence[Chapter]) -> list[str]:
     """The pages of the PDF, in order."""
     contents = _table_of_contents(chapters)
     pages = [contents["root"]]
@@ -103,7 +126,7 @@ def printed_pages(chapters: Sequence[str]) -> list[str]:
     return pages
 
 
-def print_pdf(site: Path, chapters: Sequence[str]) -> None:
+def print_pdf(site: Path, chapters: Sequence[Chapter]) -> None:
     """Add the PDF to the pages that `render` has made."""
     write_pdf(site, printed_pages(chapters), _read_settings("_config.yml")["title"])
 
