@@ -54,6 +54,9 @@ ensembles:
   # Their control: the same states at e = 3.5, with half that step.
   - {tangent: false, folder: control, n_sites: 100, n_samples: 12, t_max: 5e6, energies: [3.5], dt: 1/52}
 
+  # The control of the test of the position: a ring that is cut in two, and so is not ergodic.
+  - {tangent: false, folder: cut, n_sites: 100, h: cut/hopping.txt, n_samples: 24, t_max: 5e5, energies: [2.5], dt: 1/18}
+
   # Orbits with the averaged height, which shows the mobility of the tallest breathers.
   - {tangent: false, folder: mobility, n_sites: 100, n_samples: 24, t_max: 5e4, energies: [3.25], dt: 1/24}
   - {tangent: false, folder: mobility, n_sites: 100, n_samples: 32, t_max: 2e5, energies: [4.5], dt: 1/30}

@@ -11,6 +11,7 @@ import numpy as np
 from dnlse import Lattice
 from dnlse.ensembles.archive import Archive
 from dnlse.inputs import bundle
+from dnlse.studies.plateau_bound import with_plateau
 
 
 @cache
@@ -50,17 +51,6 @@ def longest_run(e, n_sites=100):
     recipes = [store.ensemble for store in _archive().within("")]
     matching = [recipe for recipe in recipes if (recipe.e, recipe.lattice.n_sites) == (e, n_sites)]
     return _read(max(matching, key=lambda recipe: recipe.t_max))
-
-
-def with_plateau(ensemble, height, seed=0):
-    """The ensemble with a fixed Gaussian offset added to the S_KS of each trajectory.
-
-    The offsets have a standard deviation of exactly ``height``. If the ensemble was ergodic, that
-    is its true D∞.
-    """
-    offsets = np.random.default_rng(seed).standard_normal(ensemble.sizes["sample"])
-    offsets = height * (offsets - offsets.mean()) / offsets.std(ddof=1)
-    return ensemble.assign(ks_entropy=ensemble.ks_entropy + offsets[:, np.newaxis])
 
 
 def with_jump(ensembles, at, height, seed=0):

@@ -18,17 +18,3 @@ main:
     measure: the correlation of early and late KS rates, in the longest run at $e = 3.5$
     figure: fig-longest
     rule: crossover.Remembers
-
-ours:
-  onset_time:
-    says: The onset moves to higher energy as the run grows longer
-    measure: the onset at the longest time that brackets it, minus that at the longest time that the paper quotes
-    figure: fig-onset
-    rule: findings.Effect
-    given: {side: above}
-  size_independence:
-    says: The onset moves to lower energy as the ring grows
-    measure: the onset of the largest ring minus that of the smallest
-    figure: fig-onset
-    rule: findings.Effect
-    given: {side: below}

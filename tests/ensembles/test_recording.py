@@ -130,6 +130,7 @@ def test_ensembles_combine_with_their_true_labels():
     runs = {(a, e): run(e, a, t_max=1, n_samples=1) for a in (0.9, 1) for e in (1, 2.5)}
     assert {(data.a, data.e) for data in runs.values()} == set(runs)
     assert list(xr.concat([runs[1, 1], runs[1, 2.5]], "e").e) == [1, 2.5]
+    assert runs[1, 1].assign_attrs(e=7).e == 7
     cells = [data.expand_dims(["a", "e"]) for data in runs.values()]
     plane = xr.combine_by_coords(cells, combine_attrs="drop_conflicts")
     xr.testing.assert_equal(plane.sel(a=0.9, e=2.5).peak_density, runs[0.9, 2.5].peak_density)

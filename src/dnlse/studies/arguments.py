@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .. import paper
+from ..ensembles.labels import Labelled, labelled
 from ..inference.estimates import require
 from ..inputs import checks
 from ..physics.lattice import pace
@@ -32,7 +33,7 @@ def checked_ensemble(given: Any, *needed: str) -> xr.Dataset:
             cause = _CAUSES.get(name, "")
             raise ValueError(f"this study needs {name}, which the ensemble lacks.{cause}")
     checks.array("time", given.time)
-    return given
+    return given if isinstance(given, Labelled) else labelled(given)
 
 
 def checked_ensembles(given: Any, *needed: str) -> list[xr.Dataset]:

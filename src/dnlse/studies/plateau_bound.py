@@ -11,14 +11,15 @@ import numpy as np
 import xarray as xr
 
 from .. import paper
-from ..inference.estimates import Estimate
+from ..inference.estimates import Estimate, require
 from ..inference.green_kubo import Memory, measure_memory
 from ..inference.records import MIN_EVEN_RECORDS, even_records
 from ..inference.variance import decay_slope
+from ..inputs import checks
 from ..inputs.checks import Seed
 from .arguments import checked_ensemble, units_of
 
-__all__ = ["bound_plateau"]
+__all__ = ["bound_plateau", "with_plateau"]
 
 # After this many of its decay times, the paper's exponential term is down to 2 % of its start.
 DECAY_TIMES_TO_WAIT = 4
@@ -62,6 +63,19 @@ def bound_plateau(ensemble: xr.Dataset, seed: Seed = 0) -> PlateauBound:
     slope = decay_slope(ensemble.time, ensemble.ks_entropy, seed, t_min=slope_start)
     n_orbits = ensemble.sizes["sample"]
     return PlateauBound(float(ensemble.e), t_max, n_orbits, bounds, memory, slope, slope_start)
+
+
+def with_plateau(ensemble: xr.Dataset, height: float, seed: Seed = 0) -> xr.Dataset:
+    """A control that is certainly not ergodic: each orbit's S_KS gets a fixed Gaussian offset.
+
+    The offsets have a standard deviation of exactly ``height``. If the ensemble was ergodic, that
+    is its true D∞.
+    """
+    n_orbits = checked_ensemble(ensemble, "ks_entropy").sizes["sample"]
+    require(n_orbits, 2, "trajectories")
+    draws = checks.generator(seed).standard_normal(n_orbits)
+    offsets = checks.finite("height", height) * (draws - draws.mean()) / draws.std(ddof=1)
+    return ensemble.assign(ks_entropy=ensemble.ks_entropy + xr.DataArray(offsets, dims="sample"))
 
 
 def _halved_lengths(ensemble: xr.Dataset) -> list[float]:
