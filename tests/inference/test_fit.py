@@ -121,8 +121,8 @@ def test_the_plateau_test_is_calibrated():
     d_inf = 3 * float(ergodic.spread(TIMES[-1]))
     with_plateau = six_fits(SyntheticEnsemble(tau, d_inf))
     intervals = [np.percentile(fit.samples["D_inf"], [2.5, 97.5]) for fit in with_plateau]
-    assert sum(fit.plateau_detected for fit in six_fits(ergodic)) <= 1
-    assert sum(fit.plateau_detected for fit in with_plateau) >= 5
+    assert sum(fit.stalled for fit in six_fits(ergodic)) <= 1
+    assert sum(fit.stalled for fit in with_plateau) >= 5
     assert sum(low < d_inf < high for low, high in intervals) >= 4
 
 
@@ -144,6 +144,8 @@ def test_an_unconverged_chain_says_so():
     [
         (TIMES, obeying_the_law(20).T, r"must have shape \(samples, 37\)"),
         (TIMES[::-1], obeying_the_law(20), "must be increasing"),
+        (np.r_[10, 965:1001], obeying_the_law(20), "have a gap from t = 10 to 965"),
+        (np.r_[1, 965:1001], obeying_the_law(20), "have a gap from t = 1 to 965"),
         (TIMES, obeying_the_law(3), "at least 8 trajectories"),
         (TIMES, np.full((20, 37), np.nan), "must be finite"),
     ],
@@ -165,7 +167,7 @@ def test_a_slow_decay_that_the_law_puts_down_to_a_power_is_no_plateau():
     standardised = process.draw(TIMES, 3000, seed=0) / process.spread(TIMES)
     fit = fit_decay(TIMES, TIMES**-0.2 * standardised, law=DecayLaw(gamma=(-0.21, -0.19)))
     assert fit.stall.sigmas_from(0) > 3
-    assert not fit.plateau_detected
+    assert not fit.stalled
 
 
 @pytest.mark.parametrize("correlated", [True, False])

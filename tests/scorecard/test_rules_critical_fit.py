@@ -49,7 +49,7 @@ def verdict_on_plateau(ensembles):
 def test_a_plateau_added_to_ergodic_orbits_is_found_where_it_was_put(labels, verdict):
     # Four ergodic ensembles stand in for four energies, and the upper two get a plateau.
     ensembles = {
-        e: run.assign_attrs(e=e) for e, run in zip(labels, ergodic_ensembles(), strict=True)
+        e: run.assign_coords(e=e) for e, run in zip(labels, ergodic_ensembles(), strict=True)
     }
     broken = with_jump(ensembles, at=labels[2], height=0.4)
     assert verdict_on_plateau(broken.values()) == verdict

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dnlse import AccuracyWarning, Lattice, TooFewData, paper, read_results
+from dnlse import Lattice, TooFewData, paper, read_results
 from dnlse.studies.decay import measure_decay
 from dnlse.studies.detector_control import check_detector
 from dnlse.studies.fitted_plateau import fit_plateaus
@@ -19,7 +19,8 @@ ENERGIES = [2, 2.3, 2.5, 2.75, 3, 3.5]
 
 def in_other_units(run, h, a):
     """The same orbits, on the lattice with this hopping and norm density."""
-    rescaled = (h * run[["ks_entropy"]].astype(float)).assign_coords(time=run.time / h)
+    entropies = run[["ks_entropy"]].drop_vars(["e", "a"]).astype(float)
+    rescaled = (h * entropies).assign_coords(time=run.time.values / h)
     return rescaled.assign_attrs(n_sites=run.n_sites, h=h, g=paper.G * h / a, a=a, e=run.e * h * a)
 
 
@@ -66,21 +67,27 @@ def test_energies_with_no_time_in_common_are_interpolated(tmp_path):
     runs = table_of(tmp_path / "own.csv", times)
     assert find_onset(runs).slopes[1].value == pytest.approx(-0.5)
     assert measure_decay(runs).persistence == {}
-    with pytest.warns(AccuracyWarning, match="interpolated"):
-        spreads = compare_printed_law(runs).spreads
+    spreads = compare_printed_law(runs).spreads
     assert [at[0].value * t**0.5 for t, at in spreads.items()] == pytest.approx([1] * 3, rel=0.01)
-    with pytest.raises(TooFewData, match="time that all energies have recorded"):
-        common_times(runs)
+    assert common_times(runs)[-1] == pytest.approx(9998)
     with pytest.raises(TooFewData, match="evenly spaced"):
         bound_plateau(runs[0])
 
 
-def test_runs_that_do_not_end_together_say_so(tmp_path):
+def test_a_run_is_interpolated_to_the_common_length(tmp_path):
+    times = {1: np.geomspace(1, 450, 30), 2: np.geomspace(1, 1000, 31)}  # which has 398 and 501
+    decay = measure_decay(table_of(tmp_path / "own.csv", times))
+    spreads = [each.value for each in decay.spreads.values()]
+    assert spreads == pytest.approx([decay.t_max**-0.5] * 2, rel=0.01)
+
+
+@pytest.mark.parametrize("study", [find_onset, measure_decay, common_times, compare_printed_law])
+def test_runs_with_no_record_near_the_common_length_are_refused(tmp_path, study):
     runs = table_of(tmp_path / "own.csv", {1: [20, 40, 100], 2: [20, 40, 60, 200], 3: [500, 600]})
-    with pytest.warns(AccuracyWarning, match="from t = 60 to 100"):
-        find_onset(runs[:2])
-    with pytest.raises(TooFewData, match="e = 3 has none"):
-        find_onset(runs)
+    with pytest.raises(TooFewData, match=r"near t = 100, .* e = 2 is at t = 60"):
+        study(runs[:2])
+    with pytest.raises(TooFewData, match=r"near t = 100, .* e = 3 is at t = 500"):
+        study(runs[::2])
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Fit a law to the decay of D(t), and decide whether D has stopped falling."""
+"""Fit a law to the decay of D(t), and decide whether D has stalled within the run."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ class DecayFit:
     """The posterior of a law for D(t)."""
 
     samples: dict[str, Floats]  #: draws of ``D_inf``, ``K1``, ``gamma``, ``K2`` and ``tau_exp``
-    plateau_detected: bool  #: the calibrated yes or no on D∞ > 0; see `fit_decay`
+    stalled: bool  #: whether D has all but stopped falling within this run; see `fit_decay`
     convergence: Convergence  #: R-hat, effective sample size and frozen walkers
     times: Floats  #: the times that were fitted
     spread: Floats  #: D measured at those times
@@ -86,11 +86,11 @@ def fit_decay(
     The likelihood uses the covariance of ln D between times, which is strong because all times
     share their trajectories. Warns if the chains do not converge.
 
-    The posterior alone cannot establish D∞ > 0, because slow decay mimics a plateau. So
-    ``plateau_detected`` asks two things: that the median D∞ is over half of D(t_max), and that D
-    falls more slowly at the end, at the 1 % level, than any ergodic process with a correlation time
-    up to t_max/10: ``stall`` is over 2.33 errors. No test can tell a plateau from a correlation
-    time beyond t_max, and this one can also take a power as slow as t^(−0.2) for a plateau.
+    No fit can establish D∞ > 0, because a memory that outlasts the run looks the same. What it can
+    tell is whether D has ``stalled`` so far, which asks two things: that the median D∞ is over half
+    of D(t_max), and that D falls more slowly at the end, at the 1 % level, than in any ergodic
+    process with a correlation time up to t_max/10, so that ``stall`` is over 2.33 errors. A power
+    as slow as t^(−0.2) can count as stalled too.
 
     Args:
         times: shape (times,), increasing.
@@ -129,7 +129,7 @@ def fit_decay(
     power_law = fit_linear(np.log(posterior.times), np.log(posterior.spread), posterior.covariance)
     return DecayFit(
         samples=samples,
-        plateau_detected=plateau_dominates and slower_than_ergodic,
+        stalled=plateau_dominates and slower_than_ergodic,
         convergence=convergence,
         times=posterior.times,
         spread=posterior.spread,

@@ -62,7 +62,15 @@ def log_spaced(times: Floats, start: float, count: int, least: int = 1) -> NDArr
     """The indices of up to ``count`` log-spaced times, from ``start`` or the first record on."""
     start = max(start, times[0])
     chosen = nearest(times, np.geomspace(start, times[-1], count))
-    require(chosen.size, least, f"well-separated times from t = {start:g} to {times[-1]:g}")
+    wanted = f"well-separated times from t = {start:g} to {times[-1]:g}"
+    if chosen.size < least <= times.size:
+        first = max(np.searchsorted(times, start, "right") - 1, 0)  # the gap may hold the start
+        ratios = times[first + 1 :] / times[first:-1]
+        if ratios.size and ratios.max() > np.sqrt(times[-1] / start):  # half the range, in ln t
+            k = first + ratios.argmax()
+            gap = f"a gap from t = {times[k]:g} to {times[k + 1]:g}"
+            raise TooFewData(f"it needs at least {least} {wanted}, and the records have {gap}")
+    require(chosen.size, least, wanted)
     return chosen
 
 

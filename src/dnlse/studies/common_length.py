@@ -1,10 +1,11 @@
 """Make ensembles comparable: one lattice, one ensemble an energy, and one length of run."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from ..inference.estimates import TooFewData
 from ..inputs import checks
@@ -15,6 +16,11 @@ __all__: list[str] = []  # it serves the other studies
 
 Runs = dict[float, xr.Dataset]  # by ascending energy
 
+_SAME_TIME = 0.01  # a record this near a time, in proportion, has its D to half a per cent
+# The largest ratio of two times between which S_KS is interpolated. It admits ten records in a
+# decade, and lowers D by under 3 %, which is half the error of D from 150 trajectories.
+_CLOSE_RECORDS = 1.3
+
 
 def cut_to_common_length(
     ensembles: Iterable[xr.Dataset], t_max: float | None = None
@@ -22,6 +28,7 @@ def cut_to_common_length(
     """The common length, and the largest ensemble at each energy cut to it.
 
     By default the length is that of the shortest run. Runs shorter than ``t_max`` are left out.
+    A run with no record at that time is interpolated, or refused if its records are too far apart.
     """
     runs = checked_ensembles(ensembles, "ks_entropy", "e")
     for name in ("n_sites", "a", "h", "g", "lattice"):
@@ -34,15 +41,35 @@ def cut_to_common_length(
     if not long_enough:
         raise TooFewData(f"it needs a run that lasts until t = {t_max:g}")
     long_enough.sort(key=lambda run: (run.e, run.sizes["sample"]))
-    cut = {float(run.e): run.sel(time=slice(t_max + rounding)) for run in long_enough}
+    largest = {float(run.e): run for run in long_enough}
+    return t_max, {e: _cut(run, t_max) for e, run in largest.items()}
 
-    for e, run in cut.items():
-        if run.time.size == 0:
-            raise TooFewData(f"it needs records up to t = {t_max:g}, and e = {e:g} has none")
-    ends = [_length(run) for run in cut.values()]
-    if min(ends) < 0.9 * max(ends):  # D then differs by up to 5 %, which is about its error
-        checks.warn(f"the energies' last records range from t = {min(ends):g} to {max(ends):g}")
-    return t_max, cut
+
+def _cut(run: xr.Dataset, t_max: float) -> xr.Dataset:
+    _require_known_at(run, t_max)
+    cut = run.sel(time=slice(t_max * (1 + 1e-9)))
+    if cut.time.size and _length(cut) >= t_max * (1 - _SAME_TIME):
+        return cut
+    return run[["ks_entropy"]].interp(time=np.append(cut.time, t_max))
+
+
+def _is_known_at(run: xr.Dataset, times: Floats) -> NDArray[np.bool_]:
+    """Whether the run has a record at each time, or close ones on both sides of it."""
+    records = np.concatenate([[0], run.time.values, [np.inf]])
+    following = np.searchsorted(records, times)
+    before, after = records[following - 1], records[following]
+    is_at_record = np.minimum(times - before, after - times) <= _SAME_TIME * times
+    return is_at_record | (after <= _CLOSE_RECORDS * before)
+
+
+def _require_known_at(run: xr.Dataset, time: float) -> None:
+    if time < run.time[0] or not _is_known_at(run, np.array([time])).all():
+        nearest = float(run.time.sel(time=time, method="nearest"))
+        which = f"the run at e = {run.e:g}" if "e" in run.attrs else "one run"
+        raise TooFewData(
+            f"it needs a record of every run near t = {time:g}, to compare them at one time, and "
+            f"the nearest of {which} is at t = {nearest:g}"
+        )
 
 
 def _length(run: xr.Dataset) -> float:
@@ -50,23 +77,25 @@ def _length(run: xr.Dataset) -> float:
     return float(run.time[-1])
 
 
-def shared_times(runs: Iterable[xr.Dataset]) -> Floats:
-    """The times at which every ensemble has a record."""
-    return reduce(np.intersect1d, [run.time.values for run in runs])
+def comparable_times(runs: Sequence[xr.Dataset]) -> Floats:
+    """Times at which S_KS is known in every run, up to the end of the shortest.
+
+    They are the times that all have recorded, if those are enough. Otherwise they are those of the
+    sparsest run to which the others can be interpolated.
+    """
+    start = max(float(run.time[0]) for run in runs)
+    end = min(map(_length, runs))
+    for run in runs:
+        _require_known_at(run, end)
+    sparsest = min((run.time.sel(time=slice(start, end)).values for run in runs), key=len)
+    shared = reduce(np.intersect1d, [run.time.values for run in runs])
+    if end in shared and shared.size >= sparsest.size / 4:
+        return shared
+    times = np.union1d(sparsest, [end])
+    return times[np.all([_is_known_at(run, times) for run in runs], axis=0)]
 
 
-def at_shared_times(runs: Runs) -> Runs:
-    """The runs at the times that they share, or else interpolated to those of the sparsest."""
-    start = max(float(run.time[0]) for run in runs.values())
-    end = min(map(_length, runs.values()))
-    sparsest = min((run.time.sel(time=slice(start, end)).values for run in runs.values()), key=len)
-    if sparsest.size == 0:
-        raise TooFewData("it needs runs whose records overlap in time")
-    shared = shared_times(runs.values())
-    if shared.size >= sparsest.size / 4 and shared[-1] >= sparsest[-1] / 2:
-        return {e: run.sel(time=shared) for e, run in runs.items()}
-    checks.warn(
-        "the energies were recorded at different times, so S_KS is interpolated. That lowers D "
-        "where records are sparse: by up to 3 % if there are ten in a decade"
-    )
-    return {e: run[["ks_entropy"]].interp(time=sparsest) for e, run in runs.items()}
+def at_comparable_times(runs: Runs) -> Runs:
+    """S_KS of each run at the `comparable_times`."""
+    times = comparable_times(list(runs.values()))
+    return {e: run[["ks_entropy"]].interp(time=times) for e, run in runs.items()}

@@ -26,8 +26,8 @@ class DetectorControl:
 
     fitted: Estimate  #: D∞ of the positive control, from the fit
     known: Estimate  #: the same, from the known limits of its orbits
-    detected: bool  #: whether the fit detects that plateau
-    false_alarm: bool  #: whether it detects one in the negative control
+    detected: bool  #: whether the fit finds that D has stalled there
+    false_alarm: bool  #: whether it finds so in the negative control
     noise: float  #: the final D of the negative control, under which any plateau would be hidden
     converged: bool  #: whether both fits can be trusted
 
@@ -58,8 +58,8 @@ def check_detector(
     return DetectorControl(
         fitted=broken_fit.estimate("D_inf"),
         known=Estimate.of_bootstrap(lambda values: float(np.std(values, ddof=1)), limits),
-        detected=broken_fit.plateau_detected,
-        false_alarm=ergodic_fit.plateau_detected,
+        detected=broken_fit.stalled,
+        false_alarm=ergodic_fit.stalled,
         noise=float(ergodic_fit.spread[-1]),
         converged=broken_fit.converged and ergodic_fit.converged,
     )

@@ -13,7 +13,7 @@ from ..inference.estimates import Estimate, TooFewData
 from ..inference.variance import final_spread
 from ..inputs.checks import Seed
 from .arguments import units_of
-from .common_length import at_shared_times, cut_to_common_length
+from .common_length import at_comparable_times, cut_to_common_length
 from .scaling import INTERPRETATIONS
 
 __all__ = ["compare_printed_law"]
@@ -70,7 +70,7 @@ def compare_printed_law(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> Prin
     The arguments are those of `find_onset`.
     """
     _, runs = cut_to_common_length(ensembles)
-    runs = at_shared_times(runs)
+    runs = at_comparable_times(runs)
     coldest = runs[min(runs)]
     shared = coldest.time.values
     wanted = np.array(paper.TIMES) * shared[-1] / paper.T_MAX

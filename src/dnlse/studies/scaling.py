@@ -14,12 +14,12 @@ from typing import NamedTuple
 import xarray as xr
 
 from .. import paper
-from ..inference.estimates import Estimate, Misfit, TooFewData, require, scaled
+from ..inference.estimates import Estimate, Misfit, TooFewData
 from ..inference.records import log_spaced
 from ..inference.scaling_law import ScalingLaw, fit_scaling
 from ..inputs.checks import Floats, Seed
 from .arguments import checked_ensembles
-from .common_length import at_shared_times, cut_to_common_length, shared_times
+from .common_length import at_comparable_times, comparable_times, cut_to_common_length
 
 __all__ = ["common_times", "survey_scaling"]
 
@@ -71,12 +71,12 @@ class ScalingSurvey:
             # C·ln t is (C·ln 10)·log₁₀ t. No other constant multiplies a logarithm but B.
             unit = math.log(base) if name in ("B", "C") else 1.0
             natural = [fit.constants[name] for key, fit in self.fits.items() if key.power == power]
-            found[label] = [scaled(each, unit) for each in natural]
+            found[label] = [each * unit for each in natural]
         return found
 
     def exponents(self, e: float) -> list[Estimate]:
         """The exponent of D on each fitted line, at e. The variance has twice that exponent."""
-        return [scaled(fit.exponent(e), 1 / choice.power) for choice, fit in self.fits.items()]
+        return [fit.exponent(e) / choice.power for choice, fit in self.fits.items()]
 
     def literal_fits(self) -> dict[tuple[float, float], ScalingLaw]:
         """The fit to the logarithm of the spread, by the start and the end of its window."""
@@ -95,12 +95,12 @@ class ScalingSurvey:
 
 
 def common_times(ensembles: Iterable[xr.Dataset]) -> Floats:
-    """Log-spaced times that all ensembles have recorded, over the range of the paper's Figure 4.
+    """Log-spaced times at which to compare ensembles, over the range of the paper's Figure 4.
 
-    For runs of another length than the paper's, the range is scaled to end with the shortest.
+    The range is scaled to end with the shortest run. Each ensemble has a record at each of these
+    times, or else two that are close enough to interpolate between.
     """
-    shared = shared_times(checked_ensembles(ensembles))
-    require(shared.size, 1, "time that all energies have recorded")
+    shared = comparable_times(checked_ensembles(ensembles))
     first = shared[-1] * paper.TIMES[0] / paper.T_MAX
     return shared[log_spaced(shared, first, 14)]  # more would be too correlated to add anything
 
@@ -117,7 +117,7 @@ def survey_scaling(
         seed: of the bootstrap.
     """
     _, runs = cut_to_common_length(ensembles)
-    runs = at_shared_times(runs)
+    runs = at_comparable_times(runs)
     times = common_times(runs.values())
     entropies = {e: run.ks_entropy.sel(time=times) for e, run in runs.items()}
     fits = {}
