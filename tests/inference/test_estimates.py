@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from dnlse import decay_slope, spread
-from dnlse.inference.estimates import Estimate, Misfit, TooFewData
+from dnlse.inference.estimates import Estimate, Misfit, PositiveEstimate, TooFewData
 from dnlse.inference.least_squares import fit_linear
 from dnlse.inference.synthetic import SyntheticEnsemble
 
@@ -60,6 +60,19 @@ def test_an_estimate_shows_the_digits_that_its_error_supports():
     assert str(Estimate(712345, 43210)) == "(7.1 ± 0.4)·10⁵"
     assert str(Estimate(-2.53e-6, 4e-7)) == "(−2.5 ± 0.4)·10⁻⁶"
     assert str(Estimate(0, 4e-7)) == "(0 ± 4)·10⁻⁷"
+
+
+@pytest.mark.parametrize(
+    "value, factor, text",
+    [
+        (680, 1000, "680 (to a factor of 1000)"),
+        (243000, 1.44, "2.4·10⁵ (to a factor of 1.4)"),
+        (0.0996, 3, "0.10 (to a factor of 3.0)"),
+    ],
+)
+def test_a_positive_estimate_shows_its_error_as_a_factor(value, factor, text):
+    quantiles = stats.norm.ppf(np.linspace(0, 1, 10_000)[1:-1])
+    assert str(PositiveEstimate.of_replicas([value, *(value * factor**quantiles)])) == text
 
 
 def test_bad_input_names_its_cause():

@@ -151,6 +151,32 @@ class Estimate:
         return text.replace("-", "−")
 
 
+@dataclass(frozen=True)
+class PositiveEstimate(Estimate):
+    """An `Estimate` whose error is a factor, and may be as large as its value. It prints as one."""
+
+    factor: float  #: one standard deviation of the logarithm, as a factor either way
+
+    @classmethod
+    def of_replicas(cls, values: ArrayLike) -> "PositiveEstimate":
+        """The first value, with the central 68 % range of the resampled ones after it."""
+        x = checks.array("values", values)
+        plain = Estimate.of_replicas(x)
+        return cls(plain.value, plain.error, math.exp(Estimate.of_replicas(np.log(x)).error))
+
+    def __str__(self) -> str:
+        return f"{two_figures(self.value)} (to a factor of {two_figures(self.factor)})"
+
+
+def two_figures(number: float) -> str:
+    """A positive number to two significant figures, such as 0.012, 3.0, 57000 or 2.4·10⁵."""
+    mantissa, exponent = f"{number:.1e}".split("e")
+    power = int(exponent)
+    if -4 <= power < 5:
+        return _rounded(number, 1 - power)
+    return f"{mantissa}·{power_of_ten(power)}"
+
+
 def scaled(estimate: Estimate, factor: float) -> Estimate:
     """The estimate times an exact, positive factor."""
     return Estimate(factor * estimate.value, factor * estimate.error)
