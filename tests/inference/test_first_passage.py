@@ -33,3 +33,9 @@ def test_a_free_walker_reaches_one_that_stands_still(mobilities):
 def test_the_time_is_infinite_if_no_samples_lead_to_the_diagonal():
     pairs = np.random.default_rng(0).uniform([[0], [10]], [[1], [11]], (2, 1000))
     assert meeting_time(pairs, 1, 1) == math.inf
+
+
+def test_a_wall_that_rounding_would_close_still_gives_a_finite_time():
+    mobility = np.array([1, 1e-30, 1, 1])
+    time = time_to_meet(np.arange(6.0), np.ones((5, 5)), mobility, mobility * 1e-30)
+    assert 1e12 < time < math.inf

@@ -77,5 +77,9 @@ def time_to_meet(
         return math.inf
 
     apart = is_connected & ~on_diagonal
-    times = spsolve(laplacian(fluxes).tocsr()[apart][:, apart], samples[apart])
+    matrix = laplacian(fluxes).tocsr()[apart][:, apart]
+    # Rounding loses a flux that is 1e-16 of its neighbour, which may leave cells with no way out.
+    # A slightly larger leak from every cell keeps the matrix regular.
+    matrix.setdiag(matrix.diagonal() * (1 + 1e-14))
+    times = spsolve(matrix, samples[apart])
     return float(samples[apart] @ times / samples[is_connected].sum())
