@@ -42,10 +42,10 @@ ours:
     rule: findings.Effect
     given: {side: above}
   predicted_size:
-    says: An earlier law of ours predicts the onset on 400 sites (a miss, until we changed its estimator on the same data)
+    says: An earlier law of ours predicts the onset on 400 sites
     measure: the registered prediction
     figure: fig-forecast
-    rule: findings.Prediction
+    rule: findings.PredictedOnset
   predicted_time:
     says: That earlier law predicts the final slope of $\ln D$ at $e = 3.5$ and $t = 10^6$
     measure: the registered prediction

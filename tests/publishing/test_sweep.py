@@ -42,6 +42,7 @@ CASES = {
         "use_archive": False,
         "energies": [0, 1],
     },
+    "ten sites, tall peaks": {"n_sites": 10, "energies": [2, 2.5, 3, 3.5, 4, 5]},
     "units, hot": {
         "h": -1e-3,
         "g": 0.5,
@@ -148,6 +149,20 @@ def test_it_takes_no_control_of_the_papers_ring_for_its_own(shell, folders, chap
         assert refusals(shown) == []
     if given == HOT:
         assert any("is not claimed to hold there" in text for text in shown)
+
+
+@pytest.mark.parametrize(
+    "given, refusal",
+    [
+        ({"n_sites": 12, "energies": [2, 3, 4]}, "only on 36 to 400 sites, and not on 12"),
+        ({"n_sites": 64, "energies": [5, 6]}, "an energy in the tested range"),
+    ],
+)
+def test_the_walk_states_its_range_and_gives_no_time_outside_it(shell, given, refusal):
+    shown = check(shell, "walk", chapter_values("walk", "paper", given))
+    assert refusal in refusals(shown)[0]
+    assert any("Range of $e$" in text for text in shown)
+    assert not any("(to a factor of" in text for text in shown)
 
 
 @pytest.mark.parametrize("chapter", ["ensemble", "critical-fit", "crossover"])

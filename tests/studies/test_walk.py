@@ -1,20 +1,24 @@
 """The mobility is fitted to short lags of a few archived runs, and tested on what it never saw."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import xarray as xr
 
 from dnlse import (
-    AccuracyWarning,
     Lattice,
-    decay_slope,
+    evolve,
     fit_walk,
     position_time,
     relaxation_time,
     sample_microcanonical,
     spread,
 )
+from dnlse.inference.mobility import measure_mobility
 from dnlse.studies.mobility import Reservoir, _hop_ratio, mobility_points
+from dnlse.studies.walk_equations import RingWalk
 from tests.real_data import archived, archived_folder, cut, longest_run
 
 RING = Lattice(100)
@@ -22,6 +26,10 @@ RING = Lattice(100)
 
 def orbits(n_sites):
     return {run.e: run for run in archived_folder("orbits") if run.n_sites == n_sites}
+
+
+def relabelled(run, e, a, **attributes):
+    return run.assign_coords(e=e, a=a).assign_attrs(e=e, a=a, **attributes)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +47,7 @@ def test_the_background_holds_what_the_peak_leaves():
 
 def test_the_mobility_scales_as_the_square_of_the_unit_of_density():
     run = orbits(100)[3]
-    doubled = run.assign(peak_density=2 * run.peak_density).assign_attrs(a=2.0, g=1.0, e=6.0)
+    doubled = relabelled(run.assign(peak_density=2 * run.peak_density), e=6.0, a=2.0, g=1.0)
     for old, new in zip(mobility_points(run), mobility_points(doubled), strict=True):
         assert new.relative_height == pytest.approx(old.relative_height)
         assert new.mobility.value == pytest.approx(4 * old.mobility.value)
@@ -68,7 +76,9 @@ def test_the_law_passes_through_its_points(walk):
 def test_it_gives_the_relaxation_time_of_a_size_that_it_never_saw(walk, e):
     run = orbits(50)[e]
     measured = relaxation_time(run.time, run.peak_density, allow_unresolved=True)
-    predicted = walk.relaxation_time(Lattice(50), e)
+    (comparison,) = walk.compare("relaxation_time", [run])
+    predicted = comparison.theory
+    assert comparison.measured.value == measured.value
     assert 0.5 < predicted.value / measured.value < 2
     assert predicted.error > 0.7 * walk.scatter * predicted.value  # the model's own error
 
@@ -76,18 +86,14 @@ def test_it_gives_the_relaxation_time_of_a_size_that_it_never_saw(walk, e):
 @pytest.mark.parametrize("e", [3, 3.5])
 def test_it_gives_the_position_time_of_a_size_that_it_never_saw(walk, e):
     measured = position_time(orbits(50)[e], allow_unresolved=True)
-    assert 0.4 < walk.position_time(Lattice(50), e).value / measured.value < 2.5
+    (comparison,) = walk.compare("position_time", [orbits(50)[e]])
+    assert 0.4 < comparison.theory.value / measured.value < 2.5
 
 
 def test_with_no_rival_the_position_time_is_that_of_a_random_walk_on_the_ring(walk):
-    ring = Lattice(24)
-    heights = ring.density(sample_microcanonical(ring, 14, size=2000, thin=10).states).max(axis=1)
-    diffusion = walk.hop_ratio * walk.mobility(ring, 14, heights).mean()
-    with pytest.warns(AccuracyWarning) as caught:
-        predicted = walk.position_time(ring, 14)
-    assert any("no rival" in str(warning.message) for warning in caught)
-    # The mean mobility rests on the few lowest peaks, so two samples agree only roughly.
-    assert abs(np.log(predicted.value * 4 * np.pi**2 * diffusion / 24**2)) < 2
+    constant_law = replace(walk._law, constants=np.array([np.log(1e-3), 0, 0]), hop_ratio=0.5)
+    one_peak = RingWalk(constant_law, Lattice(24), e=14, speed=1, seed=0)
+    assert one_peak.position_time().value == pytest.approx(24**2 / (4 * np.pi**2 * 0.5e-3))
 
 
 def test_the_hop_ratio_is_that_of_a_known_random_walk_despite_flickers():
@@ -105,16 +111,18 @@ def test_the_hop_ratio_is_that_of_a_known_random_walk_despite_flickers():
 
 @pytest.mark.parametrize("h, a", [(1, 2), (5, 1), (0.3, 0.7)])
 def test_it_gives_the_same_answers_in_other_units(walk, h, a):
-    ring = Lattice(50, h, g=2 * h / a)
+    ring = Lattice(100, h, g=2 * h / a)
     e = 3 * h * a
     for time in (walk.relaxation_time, walk.position_time):
-        assert time(ring, e, a).value * h == pytest.approx(time(Lattice(50), 3).value)
-    usual_mobility = walk.mobility(Lattice(50), 3, 8.0)
+        assert time(ring, e, a).value * h == pytest.approx(time(RING, 3).value)
+    usual_mobility = walk.mobility(RING, 3, 8.0)
     assert walk.mobility(ring, e, 8 * a, a) == pytest.approx(h * a**2 * usual_mobility)
+    usual_range = np.array(walk.tested_energies(RING))
+    assert walk.tested_energies(ring, a) == pytest.approx(h * a * usual_range)
 
-    short = archived(50, t_max=1800, energies=[3])[3]
+    short = archived(t_max=1800, energies=[3])[3]
     rescaled = short.assign(ks_entropy=h * short.ks_entropy, peak_density=a * short.peak_density)
-    rescaled = rescaled.assign_coords(time=short.time / h).assign_attrs(h=h, g=ring.g, a=a, e=e)
+    rescaled = relabelled(rescaled.assign_coords(time=short.time / h), e, a, h=h, g=ring.g)
     assert walk.forecast(rescaled, 1e4 / h)[0] == pytest.approx(h * walk.forecast(short, 1e4)[0])
 
 
@@ -126,17 +134,6 @@ def test_a_hundredth_of_the_longest_run_forecasts_its_end(walk):
     assert start == pytest.approx(measured[0], rel=0.05)
     assert end == pytest.approx(measured[1], rel=0.25)
     assert 0.1 < error / end < 0.3
-    slope = walk.forecast_slope(short, run.t_max)
-    assert abs(slope.sigmas_from(decay_slope(run.time, run.ks_entropy))) < 3
-
-
-def test_the_forecast_slope_is_that_of_trajectories_with_the_forecast_spread(walk):
-    short = archived(t_max=1800, energies=[3])[3]
-    times = np.geomspace(1e3, 1e5, 41)
-    spreads, _ = walk.forecast(short, times)
-    trajectories = np.linspace(-1, 1, 20)[:, np.newaxis] * spreads
-    expected = decay_slope(times, trajectories).value
-    assert walk.forecast_slope(short, 1e5).value == pytest.approx(expected, abs=0.003)
 
 
 def test_what_does_not_go_with_the_height_averages_out_sooner(walk):
@@ -145,20 +142,56 @@ def test_what_does_not_go_with_the_height_averages_out_sooner(walk):
     assert walk.forecast(shuffled, 1e5)[0] < 0.6 * walk.forecast(short, 1e5)[0]
 
 
-def test_the_height_is_frozen_in_a_short_run_and_averages_out_in_a_long_one(walk):
-    assert walk.height_slope(RING, 3, 10).value == pytest.approx(0, abs=0.01)
-    assert walk.height_slope(RING, 3, 1e9).value == pytest.approx(-0.5, abs=0.01)
-
-
 def test_the_order_of_the_dimensions_does_not_matter(walk):
     short = archived(t_max=1800, energies=[3])[3]
     assert walk.forecast(short.transpose(), [1e4])[0] == walk.forecast(short, [1e4])[0]
 
 
-@pytest.mark.parametrize("e, cause", [(6.7, "only up to"), (1, "only from")])
-def test_it_warns_outside_the_measured_heights(walk, e, cause):
-    with pytest.warns(AccuracyWarning, match=cause):
-        walk.relaxation_time(Lattice(50), e)
+def test_a_fit_serves_only_the_rings_on_which_its_own_runs_have_tested_it(walk):
+    assert walk.tested_sizes == [100, 200]
+    assert walk.tested_energies(RING) == (2, 3.5)  # the run at e = 4 is too short for its time
+    with pytest.raises(ValueError, match="only on 100 to 200 sites, and not on 50"):
+        walk.relaxation_time(Lattice(50), 3)
+    with pytest.raises(ValueError, match=r"only at e = 2 to 3\.5, and not at 4"):
+        walk.position_time(RING, 4)
+
+
+def test_a_fit_refuses_if_its_own_runs_contradict_it_or_cannot_test_it(walk):
+    runs = [orbits(100)[e] for e in (2.5, 2.75, 3, 3.5, 4)]
+    slow_law = replace(walk._law, constants=walk._law.constants - [np.log(10), 0, 0])
+    with pytest.raises(ValueError, match="misses that of every fitted run, by a factor of 1"):
+        replace(walk, ensembles=runs, _law=slow_law, _ranges={}).relaxation_time(RING, 3)
+    short_runs = [cut(run, 5000) for run in archived(energies=[2.6, 2.7, 2.8, 2.9, 3]).values()]
+    with pytest.raises(ValueError, match="needs a run that resolves the relaxation time"):
+        fit_walk(short_runs).relaxation_time(RING, 2.7)
+
+
+@pytest.mark.statistical
+def test_it_gives_the_mobility_of_a_planted_peak(walk):
+    states = sample_microcanonical(RING, 2, size=12, seed=1, thin=200).states.copy()
+    states[:, 0] = np.sqrt(10.5)
+    e, a = RING.energy(states).mean() / 100, RING.norm(states).mean() / 100
+    times = np.arange(0, 2000, 10)
+    heights = [RING.density(evolve(RING, psi, 2000, times=times).states)[:, 0] for psi in states]
+    measured = measure_mobility(10, np.array(heights), np.random.default_rng(0))
+    law = walk.mobility(RING, e, [point.position for point in measured], a)
+    assert a > 1.08
+    assert np.log([point.mobility.value for point in measured] / law) == pytest.approx(0, abs=1.6)
+
+
+@pytest.mark.parametrize(
+    "lattice, e, height, a, cause",
+    [
+        (RING, 10, 28, 1, "peaks of up to"),
+        (RING, 5, 10, 1.5, "backgrounds with g·a′/|h| from"),
+        (RING, 1.4, 12, 1.1, "much colder"),
+        (Lattice(8), 3, 2, 1, "not on 8"),
+        (Lattice(100, h=0), 3, 10, 1, "another g·a"),
+    ],
+)
+def test_it_refuses_the_mobility_of_a_peak_unlike_any_measured(walk, lattice, e, height, a, cause):
+    with pytest.raises(ValueError, match=re.escape(cause)):
+        walk.mobility(lattice, e, height, a)
 
 
 @pytest.mark.parametrize(
@@ -180,16 +213,27 @@ def test_a_forecast_refuses_what_it_cannot_use(walk):
     with pytest.raises(ValueError, match="no tangent vectors"):
         walk.forecast(orbits(100)[3], [1e4])
     with pytest.raises(ValueError, match="a = 2 has another"):
-        walk.forecast(short.assign_attrs(a=2.0), [1e4])
+        walk.forecast(relabelled(short, e=3, a=2.0), [1e4])
     with pytest.raises(ValueError, match="times must be positive"):
         walk.forecast(short, [0])
 
 
-def test_the_fit_refuses_mixed_or_scant_ensembles():
+def test_the_fit_refuses_mixed_ensembles():
     run = orbits(100)[3]
     with pytest.raises(ValueError, match="must share h, g and a"):
         fit_walk([run, run.assign_attrs(g=1.0)])
-    with pytest.raises(ValueError, match="heights at which the mobility is resolved"):
-        fit_walk([orbits(100)[2]])
     with pytest.raises(ValueError, match="uniform rings"):
         fit_walk([run.assign_attrs(boundary="open")])
+
+
+def test_a_fit_to_too_few_runs_says_what_is_missing():
+    coarse = orbits(100)[2].sel(time=np.arange(1000, 50000, 1000))
+    few = orbits(100)[3].isel(sample=slice(4))
+    frozen = cut(archived(energies=[6.7])[6.7], 1800)
+    with pytest.raises(ValueError, match="at least 5 heights") as refusal:
+        fit_walk([coarse, few, frozen])
+    assert "At e = 2 the peak changes too much between records" in str(refusal.value)
+    assert "At e = 3 a run needs at least 5 trajectories" in str(refusal.value)
+    assert "At e = 6.7 the peak's drift is lost in the noise" in str(refusal.value)
+    with pytest.raises(ValueError, match="peaks whose heights differ by 3"):
+        fit_walk(3 * [orbits(100)[3]])

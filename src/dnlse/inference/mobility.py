@@ -93,6 +93,16 @@ def measure_mobility(interval: float, x: Floats, rng: np.random.Generator) -> li
     return found
 
 
+def obstacle(x: Floats) -> str:
+    """Why `measure_mobility` finds nothing in these records, and what would help."""
+    if len(x) < MIN_TRAJECTORIES:
+        return f"a run needs at least {MIN_TRAJECTORIES} trajectories"
+    first_changes = np.array([np.mean((x[:, lag:] - x[:, :-lag]) ** 2) / 2 for lag in (1, 2)])
+    if _last_short_lag(first_changes, x.var()) < 1:
+        return "the peak changes too much between records, which must be closer together"
+    return "the peak's drift is lost in the noise, which needs a longer run or more trajectories"
+
+
 def _last_short_lag(change: Floats, variance: float) -> int:
     """The index of the longest lag that is still short, or −1 if none is.
 

@@ -20,9 +20,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..ensembles.netcdf import lattice_of
-from ..inference.estimates import Estimate, require
+from ..inference.estimates import Estimate, TooFewData
 from ..inference.least_squares import fit_linear
-from ..inference.mobility import measure_mobility
+from ..inference.mobility import measure_mobility, obstacle
 from ..inference.records import even_records
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
@@ -36,7 +36,14 @@ __all__ = ["mobility_points"]
 # so a few very long runs would otherwise decide a law that is only approximate.
 SMALLEST_LOG_ERROR = 0.15
 MIN_POINTS = 5  # two more than the law has constants, so that their scatter can be measured
+MIN_HEIGHT_SPAN = 3  # in x. M must change by much more than its scatter, to show its slope
 MAX_LOG_MOBILITY = 200.0  # far outside the measured range, the law could overflow
+
+# How far the law may be taken beyond the measured points: as far as the peak of a fitted ring
+# strays in equilibrium. The margins are in x, in Δ·x², and in a′ as a fraction of a.
+TALLER_BY = 5
+COLDER_BY = 30
+DENSITY_MARGIN = 0.1
 
 # The breather's site is followed over these lags, in units of 1/|h|. Over shorter ones, many of
 # its hops are soon undone.
@@ -106,10 +113,9 @@ def mobility_points(ensemble: xr.Dataset, seed: Seed = 0) -> list[MobilityPoint]
     ring = uniform_ring_of(ensemble)
     a = float(ensemble.a)
     reservoir = Reservoir.of_ring(ring, float(ensemble.e), a)
-    interval, heights = even_records(ensemble.time.values, slow_heights(ensemble))
 
     points = []
-    for local in measure_mobility(interval, heights / a, checks.generator(seed)):
+    for local in measure_mobility(*_even_heights(ensemble), checks.generator(seed)):
         height = local.position * a
         point = MobilityPoint(
             n_sites=reservoir.n_sites,
@@ -123,6 +129,11 @@ def mobility_points(ensemble: xr.Dataset, seed: Seed = 0) -> list[MobilityPoint]
     return points
 
 
+def _even_heights(ensemble: xr.Dataset) -> tuple[float, Floats]:
+    """The interval of the evenly spaced records, and their heights in units of a."""
+    return even_records(ensemble.time.values, slow_heights(ensemble) / float(ensemble.a))
+
+
 def slow_heights(ensemble: xr.Dataset) -> Floats:
     """The best record of the height that the ensemble has, in shape (samples, times)."""
     heights = ensemble.get("averaged_peak_density")
@@ -133,7 +144,11 @@ def slow_heights(ensemble: xr.Dataset) -> Floats:
 
 def uniform_ring_of(ensemble: xr.Dataset) -> Lattice:
     """The lattice of an ensemble, which must be the paper's model."""
-    lattice = lattice_of(checked_ensemble(ensemble, "peak_density"))
+    return checked_ring(lattice_of(checked_ensemble(ensemble, "peak_density")))
+
+
+def checked_ring(lattice: Lattice) -> Lattice:
+    """The lattice, which must be the paper's model."""
     if not is_uniform_ring(lattice):
         raise ValueError("the walk is a theory of uniform rings, and this lattice is not one")
     return lattice
@@ -161,6 +176,37 @@ class MobilityLaw:
         draws[:, 0] += rng.normal(0, self.scatter, n_draws)
         return np.vstack([self.constants, draws])
 
+    def require_measured(self, heights: Floats, reservoir: Reservoir) -> None:
+        """Refuse peaks that are unlike the measured ones, or whose background is.
+
+        Low peaks pass: the walk uses the law for them, and its times test that.
+        """
+        measured = _design(self.points, self.h, self.g, self.a)
+        asked = reservoir.terms(heights).reshape(-1, 3)
+        tallest = max(point.relative_height for point in self.points)
+        if (-asked[:, 1] > tallest + TALLER_BY).any():
+            raise TooFewData(
+                f"the mobility was measured for peaks of up to {tallest:.3g} times the density of "
+                f"their background, and this one has {-asked[:, 1].min():.3g} times"
+            )
+
+        thinnest = min(point.height / point.relative_height for point in self.points) / self.a
+        densities = np.ravel(reservoir.background_density(heights)) / self.a
+        is_unlike = (densities < thinnest - DENSITY_MARGIN) | (densities > 1 + DENSITY_MARGIN)
+        if is_unlike.any():
+            ratio = self.g * self.a / abs(self.h)
+            raise TooFewData(
+                f"the mobility was measured on backgrounds with g·a′/|h| from "
+                f"{ratio * thinnest:.2g} to {ratio:.2g}, and this one has "
+                f"{ratio * densities[is_unlike][0]:.2g}"
+            )
+
+        if (asked[:, 2] < min(measured[:, 2].min(), 0) - COLDER_BY).any():
+            raise TooFewData(
+                "the mobility of so tall a peak was measured only on backgrounds near infinite "
+                "temperature, and this one is much colder"
+            )
+
 
 def mobility_at(height: ArrayLike, reservoir: Reservoir, constants: Floats) -> Floats:
     """M by the law, for a peak in this reservoir."""
@@ -178,11 +224,11 @@ def fit_mobility(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> MobilityLaw
     h, g = models.pop()
     a = densities.pop()
 
-    points = [point for run in runs for point in mobility_points(run, seed)]
-    require(len(points), MIN_POINTS, "heights at which the mobility is resolved")
-    design = np.array(
-        [Reservoir.of_ring(Lattice(p.n_sites, h, g), p.e, a).terms(p.height) for p in points]
-    )
+    by_run = [mobility_points(run, seed) for run in runs]
+    points = [point for of_run in by_run for point in of_run]
+    idle_runs = [run for run, of_run in zip(runs, by_run, strict=True) if not of_run]
+    _require_enough(points, idle_runs)
+    design = _design(points, h, g, a)
     log_mobility = np.log([p.mobility.value for p in points])
     log_error = np.hypot([p.mobility.error / p.mobility.value for p in points], SMALLEST_LOG_ERROR)
 
@@ -190,6 +236,40 @@ def fit_mobility(ensembles: Iterable[xr.Dataset], seed: Seed = 0) -> MobilityLaw
     scatter = float(np.sqrt(np.sum(fit.residuals**2) / fit.misfit.dof))
     hop_ratio = _hop_ratio(runs, fit.coefficients)
     return MobilityLaw(h, g, a, points, fit.coefficients, fit.covariance, scatter, hop_ratio)
+
+
+def _design(points: list[MobilityPoint], h: float, g: float, a: float) -> Floats:
+    """The terms of the law at each point."""
+    rings = [Reservoir.of_ring(Lattice(point.n_sites, h, g), point.e, a) for point in points]
+    return np.array([ring.terms(point.height) for ring, point in zip(rings, points, strict=True)])
+
+
+def _require_enough(points: list[MobilityPoint], idle_runs: list[xr.Dataset]) -> None:
+    """Refuse points that cannot fix the law, and say why the idle runs gave none."""
+    heights = [point.relative_height for point in points]
+    if len(points) < MIN_POINTS:
+        lack = (
+            f"it needs at least {MIN_POINTS} heights at which the mobility is resolved, and these "
+            f"runs give {len(points)}"
+        )
+    elif np.ptp(heights) < MIN_HEIGHT_SPAN:
+        lack = (
+            f"it needs peaks whose heights differ by {MIN_HEIGHT_SPAN} times the density of the "
+            f"background, and these have only {min(heights):.1f} to {max(heights):.1f} times it"
+        )
+    else:
+        return
+
+    energies_with: dict[str, set[float]] = {}
+    for run in idle_runs:
+        _, even_heights = _even_heights(run)
+        energies_with.setdefault(obstacle(even_heights), set()).add(float(run.e))
+    remedies = [
+        f"At e = {', '.join(f'{e:g}' for e in sorted(energies))} {reason}"
+        for reason, energies in energies_with.items()
+    ]
+    more_runs = "Each further energy well above g·a² gives one to three heights"
+    raise TooFewData(". ".join([lack, *remedies, more_runs]))
 
 
 def _hop_ratio(runs: list[xr.Dataset], constants: Floats) -> float:

@@ -1,135 +1,92 @@
 """The breather's random walk: a theory of how slowly a ring forgets, and so of D(t).
 
-The height n of the tallest peak diffuses in its equilibrium distribution P(n), which the sampler
-gives, with the mobility M(n) that `dnlse.studies.mobility` measures from short lags.
-
-Lattices with the same g·a/|h| are one system, so a ring is first put into the units of the fit.
-Every array of replicas here has the best value in its first row. Each other row has a resample of
-the data, and another draw of the law's constants.
+This file decides whether the theory may speak of a ring. `walk_equations` has what it then says,
+and `walk_range` the rings on which it has been tested. Lattices with the same g·a/|h| are one
+system, so a ring is first put into the units of the fit.
 """
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..ensembles.archive import open_archive
-from ..inference.bootstrap import covariance_replicas, resampling_weights
-from ..inference.diffusion import Diffusion, midpoints, smooth_histograms
-from ..inference.estimates import Estimate, TooFewData, require
-from ..inference.first_passage import pair_counts, time_to_meet
+from ..inference.estimates import Estimate, PositiveEstimate, TooFewData
+from ..inference.records import even_records
+from ..inference.relaxation import relaxation_time
+from ..inference.variance import final_spread
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
-from ..physics.lattice import Lattice, is_uniform_ring
-from ..sampling.microcanonical import sample_microcanonical
-from .arguments import checked_ensemble
+from ..inputs.spelling import known
+from ..physics.lattice import Lattice
+from .arguments import checked_ensemble, checked_ensembles
 from .mobility import (
     MobilityLaw,
     MobilityPoint,
     Reservoir,
+    checked_ring,
     fit_mobility,
     mobility_at,
     uniform_ring_of,
+)
+from .position import position_time
+from .walk_equations import RingWalk
+from .walk_range import (
+    ARCHIVE_RANGES,
+    FORECAST,
+    FORECAST_REACH,
+    POSITION_TIME,
+    RELAXATION_TIME,
+    TOLERANCE,
+    Comparison,
+    Range,
+    energies_at,
+    passed_range,
+    span,
 )
 
 __all__: list[str] = []  # `fit_walk` is public as `dnlse.fit_walk`
 
 FITTED_FOLDERS = ("", "orbits", "mobility")  # of the archive. The others are kept for tests
-N_REPLICAS = 100  # enough to know an error to a tenth of itself
-# The Markov chain is cut into batches much longer than its autocorrelation time, to be resampled.
-N_BATCHES = 20
-STATES_PER_BATCH = 200
-STEPS_PER_STATE = 10  # about one autocorrelation time of the height
-# The first twentieth of a run is left out of its KS rate, because the frame aligns in it.
-ALIGNMENT_FRACTION = 0.05
-MIN_TRAJECTORIES = 8  # for a regression with a bootstrap error
-# A result warns if more than this fraction of the states lies above the measured heights, or less
-# than this fraction above the lowest of them.
-TAIL_FRACTION = 0.1
+
+# What a run must show, if it is to test each quantity.
+_NEEDED_FOR_A_TEST = {
+    RELAXATION_TIME: "a run that resolves the relaxation time",
+    POSITION_TIME: "a run that measures the position time",
+    FORECAST: "a run with KS entropies",
+}
 
 
-@lru_cache(maxsize=256)
-def _equilibrium_heights(lattice: Lattice, e: float, a: float, seed: int) -> tuple[Floats, Floats]:
-    """The heights of the tallest and of the second peak, each in shape (batches, states)."""
-    size = N_BATCHES * STATES_PER_BATCH
-    draws = sample_microcanonical(lattice, e, a, size, seed, thin=STEPS_PER_STATE)
-    density = lattice.density(draws.states)
-    is_peak = (density > np.roll(density, 1, axis=1)) & (density >= np.roll(density, -1, axis=1))
-    peaks = np.sort(np.where(is_peak, density, 0), axis=1)
-    tallest = peaks[:, -1].reshape(N_BATCHES, -1).copy()
-    second = peaks[:, -2].reshape(N_BATCHES, -1).copy()
-    return tallest, second
-
-
-def _split_variance(short: xr.Dataset, rng: np.random.Generator) -> tuple[float, Floats, Floats]:
-    """Regress each trajectory's mean KS rate on its mean height.
-
-    Returns the time over which the means are taken, and replicas of the variance of the rate that
-    the height explains, and of the rest.
-    """
-    short = short.transpose("sample", "time", ...)
-    aligned = short.sel(time=slice(ALIGNMENT_FRACTION * float(short.time[-1]), None))
-    require(aligned.sizes["sample"], MIN_TRAJECTORIES, "trajectories")
-    require(aligned.sizes["time"], 3, "recorded times")
-    times = aligned.time.values
-    duration = times[-1] - times[0]
-
-    stretching = times * checks.array("ks_entropy", aligned.ks_entropy.values)
-    rate = (stretching[:, [-1]] - stretching[:, [0]]) / duration
-    height = np.trapezoid(aligned.peak_density.values, times)[:, np.newaxis] / duration
-
-    weights = resampling_weights(len(rate), rng)[: 1 + N_REPLICAS]
-    total = covariance_replicas(weights, rate, rate)
-    covariance = covariance_replicas(weights, rate, height)
-    explained = covariance**2 / covariance_replicas(weights, height, height)
-    return duration, explained, total - explained
-
-
-def _final_decade(t_max: float) -> Floats:
-    """The times over which `decay_slope` fits its line."""
-    t_max = checks.positive("t_max", t_max)
-    return np.geomspace(t_max / 10, t_max, 11)
-
-
-def _slope(times: Floats, spread_replicas: Floats) -> Estimate:
-    slopes = np.polyfit(np.log(times), np.log(spread_replicas.T), 1)[0]
-    return Estimate.of_replicas(slopes)
-
-
-@dataclass(frozen=True)
-class _Ring:
-    """A ring in the units of the fit."""
-
-    lattice: Lattice
-    e: float
-    a: float
-    speed: float  #: how much faster the user's ring moves
-    place: str  #: the user's ring, in words
-
-    @property
-    def reservoir(self) -> Reservoir:
-        return Reservoir.of_ring(self.lattice, self.e, self.a)
-
-    def peaks(self, seed: int) -> tuple[Floats, Floats]:
-        return _equilibrium_heights(self.lattice, self.e, self.a, seed)
+def _measure(quantity: str, run: xr.Dataset, seed: int) -> Estimate | None:
+    """What a run shows of a quantity. It is None if the run is too short or too coarse for it."""
+    if quantity == FORECAST:
+        return final_spread(run.ks_entropy, seed) if "ks_entropy" in run else None
+    interval, _ = even_records(run.time.values, run.peak_density.values)
+    if quantity == POSITION_TIME:
+        place_time = position_time(run, seed, allow_unresolved=True)
+        return place_time if interval < place_time.value < math.inf else None
+    height_time = relaxation_time(run.time, run.peak_density, seed, allow_unresolved=True)
+    return height_time if height_time.resolved and height_time.value > interval else None
 
 
 @dataclass(frozen=True)
 class Walk:
-    """The theory, with its mobility measured.
+    """The theory, with its mobility measured and the range in which it has been tested.
 
-    Each method refuses a lattice that is no uniform ring, and another g·a/h than that of the fit.
-    It warns if the ring's tallest peak lies outside the heights that were measured. Each error
-    includes the model's own, which is taken from the scatter of the points about the law.
-    The times have been tested on 36 to 400 sites, and the chapter *walk* shows how well they hold.
+    It speaks only of uniform rings with the g·a/|h| of the fit, and only between sizes and energies
+    at which it has matched a measurement: a time to a factor of 3, and a forecast to one of 1.5.
+    Of any other ring it raises a ValueError with the reason. Each error includes the model's own,
+    which is taken from the scatter of the points about the law.
     """
 
+    ensembles: list[xr.Dataset] = field(repr=False, compare=False)  #: those that were fitted
     _law: MobilityLaw
     _seed: int
+    # By quantity. One that is missing is found when it is first needed, from the fitted ensembles.
+    _ranges: dict[str, Range] = field(compare=False)
 
     @property
     def points(self) -> list[MobilityPoint]:
@@ -149,65 +106,61 @@ class Walk:
         return self._law.scatter
 
     @property
+    def tested_sizes(self) -> list[int]:
+        """The numbers of sites on which the relaxation time has passed its tests, ascending."""
+        return sorted(self._range(RELAXATION_TIME))
+
+    @property
     def hop_ratio(self) -> float:
-        """The diffusion coefficient of the breather's site, over the mean of M/a²."""
+        """The diffusion coefficient of the breather's site, over the mean of M/a², or NaN."""
         return self._law.hop_ratio * self._law.a**2
 
     def mobility(self, lattice: Lattice, e: float, heights: ArrayLike, a: float = 1.0) -> Floats:
-        """M at these heights, by the law. It gives no warning, since the caller chooses them."""
-        ring = self._ring(lattice, e, a)
-        unit = a / ring.a
+        """M by the law, for a peak of these heights on a ring whose totals are N·e and N·a.
+
+        The law knows only the peak and its background, so the peak may have been planted, and ``a``
+        may differ from the fit's. It refuses a peak that is taller, or a background that is colder
+        or of another density, than any that were measured.
+        """
+        law = self._law
+        e = checks.finite("e", e)
+        a = checks.positive("a", a)
+        speed = abs(checked_ring(lattice).h / law.h)
+        if not speed * lattice.g * law.g > 0:
+            raise self._another_system(lattice, a)
+        unit = speed * law.g / lattice.g  # of density, in which the lattice is that of the fit
+        ring = Lattice(lattice.n_sites, law.h, law.g)
+        reservoir = Reservoir.of_ring(ring, e / (speed * unit), a / unit)
         heights = checks.array("heights", heights) / unit
-        return unit**2 * ring.speed * mobility_at(heights, ring.reservoir, self._law.constants)
 
-    def relaxation_time(self, lattice: Lattice, e: float, a: float = 1.0) -> Estimate:
+        sizes = [run.n_sites for run in self.ensembles] + [*self._ranges.get(RELAXATION_TIME, ())]
+        _require_size("mobility", lattice.n_sites, sizes)
+        law.require_measured(heights, reservoir)
+        return unit**2 * speed * mobility_at(heights, reservoir, law.constants)
+
+    def relaxation_time(self, lattice: Lattice, e: float, a: float = 1.0) -> PositiveEstimate:
         """The relaxation time of the tallest peak's height, from the sampler alone."""
-        ring = self._ring(lattice, e, a)
-        tallest, _ = ring.peaks(self._seed)
-        checks.warn(*self._too_tall(ring), *self._too_low(ring))
-        replicas = self._diffusions(tallest, ring.reservoir)
-        return Estimate.of_replicas([x.relaxation_time() / ring.speed for x in replicas])
+        self._require_tested(RELAXATION_TIME, lattice, e, a)
+        return self._on_ring(lattice, e, a).relaxation_time()
 
-    def position_time(self, lattice: Lattice, e: float, a: float = 1.0) -> Estimate:
+    def position_time(self, lattice: Lattice, e: float, a: float = 1.0) -> PositiveEstimate:
         """What `position_time` would measure, from the sampler alone.
 
         The breather moves in two ways, whose rates add. It is *replaced*: the heights of the two
         tallest peaks diffuse until they are equal, and the rival then wins half the time. Or it
         *hops* from site to site, with a diffusion coefficient that is `hop_ratio` times its mean
-        mobility. No position time enters the fit.
+        mobility. A fit that saw no hops counts only the first way. No position time enters the fit.
         """
-        if math.isnan(self._law.hop_ratio):
-            raise TooFewData("it needs a fit to long runs in which a tall breather hops")
-        ring = self._ring(lattice, e, a)
-        reservoir = ring.reservoir
-        tallest, second = ring.peaks(self._seed)
-        checks.warn(*self._too_tall(ring), *self._too_low(ring))
-
-        weights, constants = self._replicas()
-        edges, by_batch = pair_counts(tallest, second)
-        counts = np.tensordot(N_BATCHES * weights, by_batch, axes=1)
-        of_tallest = mobility_at(edges[1:-1], reservoir, constants.T).T
-        of_second = mobility_at(edges[1:-1], reservoir.without_peak(tallest), constants.T).T
-        meeting_times = np.array(
-            [time_to_meet(edges, *x) for x in zip(counts, of_tallest, of_second, strict=True)]
-        )
-        if np.isinf(meeting_times[0]):
-            checks.warn(
-                f"{ring.place} the sampler finds no rival to the tallest peak, so only its hops "
-                "are counted: the position time may be shorter"
-            )
-
-        mean_mobility = mobility_at(tallest.ravel(), reservoir, constants.T).mean(axis=0)
-        hopping_rate = (2 * np.pi / reservoir.n_sites) ** 2 * self._law.hop_ratio * mean_mobility
-        replacement_rate = 1 / (2 * meeting_times)
-        return Estimate.of_replicas(1 / (ring.speed * (replacement_rate + hopping_rate)))
+        self._require_tested(POSITION_TIME, lattice, e, a)
+        return self._on_ring(lattice, e, a).position_time()
 
     def forecast(self, short_ensemble: xr.Dataset, times: ArrayLike) -> tuple[Floats, Floats]:
         """D at later times, from a short run.
 
         The run gives the variance of the KS rate, and the part of it that goes with the height.
         That part then averages out as the tallest peak's walk does, and the rest as the second
-        peak's.
+        peak's. So it serves wherever the relaxation time does. Up to ten times the length of the
+        run, it also serves where such forecasts have been tested themselves.
 
         Args:
             short_ensemble: with KS entropies, and some hundreds of time units long or more.
@@ -219,116 +172,145 @@ class Walk:
         times = checks.array("times", times)
         if not (times > 0).all():
             raise ValueError("times must be positive")
-        replicas = self._spread_replicas(short_ensemble, times.ravel())
+        short = checked_ensemble(short_ensemble, "ks_entropy")
+        ring = uniform_ring_of(short), float(short.e), float(short.a)
+        try:
+            self._require_tested(RELAXATION_TIME, *ring)
+        except TooFewData:
+            if (np.round(times / float(short.time[-1])) > FORECAST_REACH).any():
+                raise
+            self._require_tested(FORECAST, *ring)
+        replicas = self._on_ring(*ring).spread_replicas(short, times.ravel())
         errors = replicas[1:].std(axis=0, ddof=1)
         return replicas[0].reshape(times.shape), errors.reshape(times.shape)
 
-    def forecast_slope(self, short_ensemble: xr.Dataset, t_max: float) -> Estimate:
-        """What `decay_slope` would give for S_KS if the run went on until ``t_max``."""
-        times = _final_decade(t_max)
-        return _slope(times, self._spread_replicas(short_ensemble, times))
+    def tested_energies(
+        self, lattice: Lattice, a: float = 1.0, quantity: str = RELAXATION_TIME
+    ) -> tuple[float, float]:
+        """The lowest and the highest e of this ring at which the theory gives a quantity.
 
-    def height_slope(self, lattice: Lattice, e: float, t_max: float, a: float = 1.0) -> Estimate:
-        """What `decay_slope` would give for the running mean of the height, with no run at all."""
-        times = _final_decade(t_max)
-        ring = self._ring(lattice, e, a)
-        tallest, _ = ring.peaks(self._seed)
-        checks.warn(*self._too_tall(ring))
-        replicas = self._diffusions(tallest, ring.reservoir)
-        variances = np.array([x.variance_of_mean(ring.speed * times) for x in replicas])
-        return _slope(times, np.sqrt(variances))
+        Args:
+            lattice: the ring. One on which the theory has not been tested is refused.
+            a: norm per site.
+            quantity: ``"relaxation_time"``, ``"position_time"`` or ``"forecast"``.
+        """
+        energy_unit = self._speed(lattice, a) * a / self._law.a
+        tested = self._range(quantity)
+        _require_size(quantity, lattice.n_sites, list(tested))
+        lowest, highest = energies_at(tested, lattice.n_sites)
+        return energy_unit * lowest, energy_unit * highest
 
-    def _spread_replicas(self, short: xr.Dataset, times: Floats) -> Floats:
-        """The forecast of D, in shape (1 + N_REPLICAS, times)."""
-        lattice = uniform_ring_of(checked_ensemble(short, "ks_entropy"))
-        ring = self._ring(lattice, float(short.e), float(short.a))
-        duration, explained, rest = _split_variance(short, np.random.default_rng(self._seed))
+    def compare(self, quantity: str, ensembles: Iterable[xr.Dataset]) -> list[Comparison]:
+        """Test the theory on ensembles, inside its range or outside it.
 
-        tallest, second = ring.peaks(self._seed)
-        checks.warn(*self._too_tall(ring))
-        lengths = ring.speed * np.append(duration, times)
-        first_left = self._variance_left(tallest, ring.reservoir, lengths)
-        second_left = self._variance_left(second, ring.reservoir.without_peak(tallest), lengths)
-        return np.sqrt(explained * first_left + rest * second_left)
+        Args:
+            quantity: ``"relaxation_time"``, ``"position_time"``, or ``"forecast"`` for the final D
+                as the first tenth of a run forecasts it.
+            ensembles: of uniform rings with the g·a/|h| of the fit.
 
-    def _variance_left(self, heights: Floats, reservoir: Reservoir, lengths: Floats) -> Floats:
-        """The variance of a peak's mean height over each later length, relative to the first."""
-        replicas = self._diffusions(heights, reservoir)
-        variances = np.array([diffusion.variance_of_mean(lengths) for diffusion in replicas])
-        return variances[:, 1:] / variances[:, :1]
+        Returns:
+            One comparison for each ensemble that measures the quantity. A time counts if it is
+            finite and longer than the interval between records, and a relaxation time if it is
+            resolved too.
+        """
+        known(quantity, TOLERANCE, "quantity")
+        comparisons = []
+        for run in checked_ensembles(ensembles):
+            on_ring = self._on_ring(uniform_ring_of(run), float(run.e), float(run.a))
+            run = run.transpose("sample", "time", ...)
+            try:
+                if measured := _measure(quantity, run, self._seed):
+                    theory = _predict(quantity, on_ring, run)
+                    comparisons.append(Comparison(int(run.n_sites), float(run.e), measured, theory))
+            except TooFewData:
+                continue  # too few trajectories or records to measure it
+        return comparisons
 
-    def _replicas(self) -> tuple[Floats, Floats]:
-        """For each replica, the weights of the sampler's batches and the constants of the law."""
-        rng = np.random.default_rng(self._seed)
-        weights = resampling_weights(N_BATCHES, rng)[: 1 + N_REPLICAS]
-        return weights, self._law.draw_constants(N_REPLICAS, rng)
+    def _range(self, quantity: str) -> Range:
+        """Where the theory has passed its tests, in the units of the fit."""
+        if quantity not in self._ranges:
+            tests = self.compare(quantity, self.ensembles)
+            if not tests:
+                raise TooFewData(
+                    f"it needs {_NEEDED_FOR_A_TEST[quantity]}, to test the theory on, and none of "
+                    "the fitted runs is one"
+                )
+            tested = passed_range(tests, TOLERANCE[quantity])
+            if not tested:
+                best = min(max(test.ratio, 1 / test.ratio) for test in tests)
+                raise TooFewData(
+                    f"the theory's {_in_words(quantity)} misses that of every fitted run, by a "
+                    f"factor of {best:.3g} or more"
+                )
+            self._ranges[quantity] = tested
+        return self._ranges[quantity]
 
-    def _diffusions(self, heights: Floats, reservoir: Reservoir) -> list[Diffusion]:
-        """Replicas of the walk of a peak with these equilibrium heights."""
-        weights, constants = self._replicas()
-        grid, by_batch = smooth_histograms(heights)
-        mobilities = mobility_at(midpoints(grid), reservoir, constants.T).T
-        return [
-            Diffusion(grid, probability, mobility)
-            for probability, mobility in zip(weights @ by_batch, mobilities, strict=True)
-        ]
-
-    def _ring(self, lattice: Lattice, e: float, a: float) -> _Ring:
-        """The ring in the units of the fit. One that the law was not measured for is refused."""
-        law = self._law
+    def _require_tested(self, quantity: str, lattice: Lattice, e: float, a: float) -> None:
         e = checks.finite("e", e)
-        a = checks.positive("a", a)
-        if not is_uniform_ring(lattice):
-            raise ValueError("the walk is a theory of uniform rings, and this lattice is not one")
-        speed = lattice.g * a / (law.g * law.a)
-        if not math.isclose(abs(lattice.h), speed * abs(law.h), rel_tol=1e-6):
-            raise ValueError(
-                f"the mobility was measured with h = {law.h:g}, g = {law.g:g} and a = {law.a:g}, "
-                f"and h = {lattice.h:g}, g = {lattice.g:g}, a = {a:g} has another g·a/|h|: fit the "
-                "walk to ensembles of this lattice"
+        lowest, highest = self.tested_energies(lattice, a, quantity)
+        if not math.isclose(e, np.clip(e, lowest, highest), rel_tol=5e-4):  # as they are printed
+            raise TooFewData(
+                f"on {lattice.n_sites} sites the theory's {_in_words(quantity)} has been tested "
+                f"only at e = {span(lowest, highest)}, and not at {e:g}"
             )
-        energy_unit = speed * a / law.a
-        return _Ring(
-            lattice=Lattice(lattice.n_sites, math.copysign(law.h, lattice.h), law.g),
-            e=float(f"{e / energy_unit:.12g}"),  # so that rounding does not give another sample
-            a=law.a,
-            speed=speed,
-            place=f"on {lattice.n_sites} sites at e = {e:g}",
+
+    def _speed(self, lattice: Lattice, a: float) -> float:
+        """How much faster than the fit's a ring moves. One of another system is refused."""
+        law = self._law
+        speed = checked_ring(lattice).g * checks.positive("a", a) / (law.g * law.a)
+        if not (speed > 0 and math.isclose(abs(lattice.h), speed * abs(law.h), rel_tol=1e-6)):
+            raise self._another_system(lattice, a)
+        return speed
+
+    def _another_system(self, lattice: Lattice, a: float) -> ValueError:
+        law = self._law
+        return ValueError(
+            f"the mobility was measured with h = {law.h:g}, g = {law.g:g} and a = {law.a:g}, and "
+            f"h = {lattice.h:g}, g = {lattice.g:g}, a = {a:g} has another g·a/|h|: fit the walk to "
+            "ensembles of this lattice"
         )
 
-    def _tail_height(self, ring: _Ring) -> float:
-        """The n/a′ of the tallest peak that is exceeded by ``TAIL_FRACTION`` of the states."""
-        tallest, _ = ring.peaks(self._seed)
-        height = np.quantile(tallest, 1 - TAIL_FRACTION)
-        return float(height / ring.reservoir.background_density(np.asarray(height)))
+    def _on_ring(self, lattice: Lattice, e: float, a: float) -> RingWalk:
+        law = self._law
+        speed = self._speed(lattice, a)
+        energy_unit = speed * a / law.a
+        return RingWalk(
+            law=law,
+            lattice=Lattice(lattice.n_sites, math.copysign(law.h, lattice.h), law.g),
+            e=float(f"{e / energy_unit:.12g}"),  # so that rounding does not give another sample
+            speed=speed,
+            seed=self._seed,
+        )
 
-    def _too_tall(self, ring: _Ring) -> list[str]:
-        tall = self._tail_height(ring)
-        measured = max(point.relative_height for point in self.points)
-        if tall <= measured + 1:  # a point stands for a bin about that wide
-            return []
-        return [
-            f"{ring.place} the tallest peak reaches {tall:.1f} times the density of its "
-            f"background, and the mobility was measured only up to {measured:.1f}: the result is "
-            "an extrapolation"
-        ]
 
-    def _too_low(self, ring: _Ring) -> list[str]:
-        tall = self._tail_height(ring)
-        measured = min(point.relative_height for point in self.points)
-        if tall >= measured - 1:
-            return []
-        return [
-            f"{ring.place} the tallest peak seldom passes {tall:.1f} times the density of "
-            f"its background, and the mobility was measured only from {measured:.1f} up: the "
-            "result is an extrapolation"
-        ]
+def _predict(quantity: str, on_ring: RingWalk, run: xr.Dataset) -> Estimate:
+    """What the theory says of a quantity in a run."""
+    if quantity == RELAXATION_TIME:
+        return on_ring.relaxation_time()
+    if quantity == POSITION_TIME:
+        return on_ring.position_time()
+    end = run.time.values[-1:]
+    beginning = run.sel(time=slice(float(end[0]) / FORECAST_REACH))
+    return Estimate.of_replicas(on_ring.spread_replicas(beginning, end).ravel())
+
+
+def _in_words(quantity: str) -> str:
+    return quantity.replace("_", " ")
+
+
+def _require_size(quantity: str, n_sites: int, tested: list[int]) -> None:
+    if not min(tested) <= n_sites <= max(tested):
+        raise TooFewData(
+            f"the theory's {_in_words(quantity)} has been tested only on "
+            f"{span(min(tested), max(tested))} sites, and not on {n_sites}"
+        )
 
 
 def fit_walk(ensembles: Iterable[xr.Dataset] | None = None, seed: Seed = 0) -> Walk:
     """Measure the mobility of the tallest breather from short lags, and return the theory.
 
-    No relaxation time, position time or KS entropy enters the fit, so all three can test it.
+    No relaxation time, position time or KS entropy enters the fit, so all three can test it. A fit
+    to your own ensembles is tested on them, and serves the sizes and energies at which it passes.
 
     Args:
         ensembles: of uniform rings with one h, g and a, with or without tangent vectors. Their
@@ -336,7 +318,10 @@ def fit_walk(ensembles: Iterable[xr.Dataset] | None = None, seed: Seed = 0) -> W
             By default they are those of the archive that the book fits, which have g·a/h = ±2.
         seed: of the bootstraps, and of the sampler.
     """
+    ranges: dict[str, Range] = {}
     if ensembles is None:
         ensembles = [run for folder in FITTED_FOLDERS for run in open_archive(folder)]
+        ranges |= ARCHIVE_RANGES
+    runs = checked_ensembles(ensembles)
     own_seed = int(checks.generator(seed).integers(2**53))
-    return Walk(fit_mobility(ensembles, own_seed), own_seed)
+    return Walk(runs, fit_mobility(runs, own_seed), own_seed, ranges)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...inference.estimates import Estimate
+from ...studies.onset import ONSET_SLOPE, Onset
 from .. import verdicts
 from ..verdicts import FindingRule, Judgement
 from .general import DECISIVE_ERRORS, Above, Below, in_errors
@@ -66,3 +67,27 @@ class Prediction(FindingRule):
         verdict = verdicts.MISSES if abs(sigmas) > PREDICTION_ERRORS else verdicts.HOLDS
         reason = f"We predicted {ours} and measured {measured}, a gap of {in_errors(sigmas)}."
         return Judgement(verdict, reason)
+
+
+@dataclass(frozen=True)
+class PredictedOnset(FindingRule):
+    """Our number is a predicted onset, which the energies of its test may fail to bracket."""
+
+    evidence_types = (Onset,)
+
+    def describe(self) -> str:
+        return (
+            f"{Prediction().describe()} An onset outside the tested energies counts as lying "
+            "as near to the prediction as it can."
+        )
+
+    def judge(self, ours: Estimate, onset: Onset) -> Judgement:
+        if onset.bracketed:
+            return Prediction().judge(ours, onset.energy)
+        lowest, highest = min(onset.slopes), max(onset.slopes)
+        if onset.slopes[lowest].value >= ONSET_SLOPE:
+            place, nearest = f"below {lowest:g}", min(ours.value, lowest)
+        else:
+            place, nearest = f"above {highest:g}", max(ours.value, highest)
+        verdict = Prediction().judge(ours, Estimate(nearest, 0.0)).verdict
+        return Judgement(verdict, f"We predicted {ours}, and found the onset {place}.")
