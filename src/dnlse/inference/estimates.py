@@ -177,11 +177,6 @@ def two_figures(number: float) -> str:
     return f"{mantissa}·{power_of_ten(power)}"
 
 
-def scaled(estimate: Estimate, factor: float) -> Estimate:
-    """The estimate times an exact, positive factor."""
-    return Estimate(factor * estimate.value, factor * estimate.error)
-
-
 def as_arrays(curve: Mapping[float, Estimate]) -> tuple[Floats, Floats, Floats]:
     """The keys of a curve in increasing order, with their values and their errors."""
     rows = [(key, curve[key].value, curve[key].error) for key in sorted(curve)]
