@@ -4,8 +4,6 @@ PROFILE ?= paper
 SEED ?= 100
 
 BIN := .venv/bin
-# A PYTHON that the user names replaces the environment of another one.
-INSTALL := $(PYTHON) tools/install.py $(if $(filter file,$(origin PYTHON)),,--this-python)
 # ruff reads notebooks but not MyST, so the chapters are converted here.
 CELLS := build/cells
 
@@ -50,12 +48,31 @@ snapshot: book
 	$(BIN)/python -m dnlse.scorecard.snapshot record _build
 	$(BIN)/python -m dnlse.publishing.replication
 
-benchmark:
-	@$(INSTALL) peers
+benchmark: .venv/.installed-peers
 	$(BIN)/python -m benchmarks --write book/measured
 
-install:
-	@$(INSTALL)
+install: .venv/.installed
 
-install-test:
-	@$(INSTALL) test
+install-test: .venv/.installed-test
+
+# Each of these files records an install. Most modules are never imported, so none is compiled.
+.venv/.installed .venv/.installed-test .venv/.installed-peers: $(BIN)/python pyproject.toml constraints.txt
+	@$(BIN)/python -m ensurepip >/dev/null
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt --editable ".$(EXTRA)"
+	@touch .venv/.installed $@
+
+.venv/.installed-test: EXTRA := [test]
+.venv/.installed-peers: EXTRA := [peers]
+
+# An environment is kept if its Python runs, and is the PYTHON that the user has named, if any.
+IDENTITY := -c "import os, sys; print(os.path.realpath(sys.base_prefix), sys.version)"
+PRESENT := $(shell $(BIN)/python $(IDENTITY) 2>/dev/null)
+WANTED := $(if $(filter file,$(origin PYTHON)),$(PRESENT),$(shell $(PYTHON) $(IDENTITY)))
+ifneq ($(or $(PRESENT),none),$(WANTED))
+.PHONY: $(BIN)/python
+endif
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or \
+	sys.exit('dnlse needs Python 3.11 or later: add PYTHON=python3.12 or the like.')"
+	$(PYTHON) -m venv --clear --without-pip .venv

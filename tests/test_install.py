@@ -1,70 +1,64 @@
-"""The Makefile's installer, with the downloads left out, and the list for conda."""
+"""The Makefile's install, with a stand-in for Python, and the list for conda."""
 
+import os
 import re
-import sys
+import shutil
+import subprocess
 import tomllib
 from pathlib import Path
 
 import pytest
 import yaml
 
-from tools import install
-
 ROOT = Path(__file__).parents[1]
+# It makes an environment by copying itself, and logs what pip is asked to install.
+PYTHON = """#!/bin/sh
+case "$*" in
+    *base_prefix*) echo NAME ;;
+    *"-m venv"*) rm -rf .venv; mkdir -p .venv/bin; cp "$0" .venv/bin/python ;;
+    *"-m pip"*) for last; do :; done; echo "NAME $last" >> log; test ! -e offline ;;
+esac
+"""
 
 
 @pytest.fixture
-def installs(tmp_path, monkeypatch):
-    """What is installed in an empty checkout. Any install of the extra ``broken`` fails."""
-    monkeypatch.chdir(tmp_path)
-    for path in install.REQUIREMENTS:
-        path.touch()
-    targets = []
+def make(tmp_path):
+    """Run make in an empty checkout. It returns whether that succeeded, and the new installs."""
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    for name in ("python3", "other"):
+        (tmp_path / name).write_text(PYTHON.replace("NAME", name))
+        (tmp_path / name).chmod(0o755)
+    for name in ("pyproject.toml", "constraints.txt"):
+        (tmp_path / name).touch()
+    variables = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
 
-    def pretend(target):
-        targets.append(target)
-        return "broken" not in target
+    def run(*arguments):
+        (tmp_path / "log").write_text("")
+        result = subprocess.run(["make", *arguments], cwd=tmp_path, env=variables)
+        return result.returncode == 0, (tmp_path / "log").read_text().splitlines()
 
-    monkeypatch.setattr(install, "install", pretend)
-    return targets
-
-
-def pass_for_another_python():
-    install.PYTHON.unlink()
-    install.PYTHON.write_text("#!/bin/sh\necho another Python\n")
-    install.PYTHON.chmod(0o755)
+    return run
 
 
-def is_of_this_python():
-    return install.identity(install.PYTHON) == install.identity(sys.executable)
+def test_each_part_is_installed_once_and_again_when_the_requirements_change(make):
+    assert make("install") == (True, ["python3 ."])
+    assert make("install-test") == (True, ["python3 .[test]"])
+    assert make("install", "install-test") == (True, [])
+    assert make("--what-if=constraints.txt", "install-test") == (True, ["python3 .[test]"])
 
 
-def test_each_part_is_installed_once_and_again_when_the_requirements_change(installs):
-    for extras in ([], [], ["test"], ["test"], []):
-        install.main(extras)
-    assert installs == [".", ".[test]"]
-    Path("constraints.txt").write_text("numpy==2.0\n")
-    install.main([])
-    install.main(["test"])
-    assert installs == [".", ".[test]", ".", ".[test]"]
+def test_a_failed_install_is_tried_again(make, tmp_path):
+    (tmp_path / "offline").touch()
+    assert make("install") == (False, ["python3 ."])
+    (tmp_path / "offline").unlink()
+    assert make("install") == (True, ["python3 ."])
 
 
-def test_after_a_failed_install_another_python_starts_afresh(installs):
-    with pytest.raises(SystemExit, match="PYTHON="):
-        install.main(["broken"])
-    pass_for_another_python()
-    install.main([])
-    assert is_of_this_python()
-
-
-def test_a_working_environment_is_replaced_only_for_a_python_that_the_user_names(installs):
-    install.main([])
-    pass_for_another_python()
-    install.main([])
-    assert not is_of_this_python()
-    install.main(["--this-python"])
-    assert is_of_this_python()
-    assert installs == [".", "."]
+def test_a_working_environment_is_replaced_only_for_a_python_that_the_user_names(make):
+    assert make("install", "PYTHON=other") == (True, ["other ."])
+    assert make("install", "PYTHON=other") == (True, [])
+    assert make("install") == (True, [])
+    assert make("install", "PYTHON=python3") == (True, ["python3 ."])
 
 
 def test_conda_is_given_every_dependency_with_its_bounds():
