@@ -32,6 +32,7 @@ dependencies:
   - myst-nb
   - papermill>=2.6
   - plotly>=6
+  - pylatexenc>=2.10
   - pypdfium2>=5
   - pip
   - pip:

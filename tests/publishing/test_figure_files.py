@@ -53,5 +53,6 @@ def test_a_series_is_named_by_its_label_and_a_field_has_no_table():
     assert table(canvas) == 'panel,series,x,y,y error\n1,"e = 1, short",1,2,3\n'
 
 
-def test_tex_becomes_what_one_would_type():
-    assert without_tex(r"$D_\infty\,t^{-1/2}$, $\ln|\psi_j|^{2}$") == "D_∞ t^(-1/2), ln|ψ_j|^2"
+def test_tex_becomes_plain_signs_and_the_words_round_it_stay():
+    label = r"95 % of $\sqrt{\varepsilon}$ & $D_\infty\,|\psi_j|^{2}$, {all}"
+    assert without_tex(label) == "95 % of √(ε) & D_∞ |ψ_j|^2, {all}"

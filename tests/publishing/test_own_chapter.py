@@ -12,7 +12,7 @@ import pytest
 from bs4 import BeautifulSoup
 from matplotlib.image import imsave
 
-from dnlse import decay_slope, open_archive
+from dnlse import decay_slope, open_ensemble
 from dnlse.cli import main
 from dnlse.inputs import bundle
 from dnlse.publishing.execution import START_SECONDS, OwnKernel
@@ -29,7 +29,7 @@ PARAMETERS = "```{code-cell}\n:tags: [parameters]\n%s\n```\n"
 
 
 def expected_rows(energies, start):
-    runs = {x.e: x for x in open_archive() if x.n_sites == 100 and x.t_max == 11200}
+    runs = {e: open_ensemble(bundle.DATA / f"N100_e{e}_t11200_seed0.nc") for e in energies}
     slopes = {e: decay_slope(runs[e].time, runs[e].ks_entropy, t_min=start) for e in energies}
     return [[str(e), typeset(str(slope))] for e, slope in slopes.items()]
 

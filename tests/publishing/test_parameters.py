@@ -128,3 +128,11 @@ def test_the_quick_profile_asks_for_no_more_than_a_table_holds(tmp_path):
 def test_a_missing_file_is_bad_input(cli, tmp_path):
     for flags in (["-f", tmp_path / "absent"], ["-p", "results", tmp_path / "absent"]):
         assert cli("chapter", "ensemble", *flags).returncode == 2
+
+
+def test_results_may_be_a_list_of_files(tmp_path):
+    files = [table(tmp_path / f"at {e}.csv", e, 4, 30) for e in (1, 2)]
+    for typed in (files, f"[{files[0]}, '{files[1]}']"):
+        run = without_archive("ensemble", {"results": typed})
+        assert list(run.results) == [1, 2]
+        assert "your data from `at 1.csv`, `at 2.csv`" in run.differences()

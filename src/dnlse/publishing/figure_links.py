@@ -48,7 +48,13 @@ def _verdicts(app: Sphinx, label: str) -> str:
 def _description(figure: nodes.figure) -> str:
     """For screen readers, the first sentence of the caption."""
     text = figure.next_node(nodes.caption) or figure.next_node(nodes.paragraph)
-    return without_tex(text.astext().partition(". ")[0]) if text else ""
+    if text is None:
+        return ""
+    parts = [
+        f"${part}$" if isinstance(part.parent, nodes.math) else part.astext()
+        for part in text.findall(nodes.Text)
+    ]
+    return without_tex("".join(parts)).partition(". ")[0]
 
 
 def complete_figures(app: Sphinx, tree: nodes.document, page: str) -> None:

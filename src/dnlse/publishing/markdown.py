@@ -3,16 +3,16 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from html.entities import entitydefs
+
+from pylatexenc.latex2text import LatexNodes2Text
 
 from ..inference.estimates import power_of_ten
 
-# The signs that TeX has names for. HTML has most of those names too.
-_SYMBOLS = entitydefs | {"infty": "∞", "approx": "≈", "langle": "⟨", "rangle": "⟩", "propto": "∝"}
 _MARKUP = re.compile(r"[\\`*_|<&$\[{]")
 #: Code stands between two equal runs of backticks.
 CODE = r"(?<![`\\])(?P<ticks>`+)(?!`)(?s:.*?)(?<!`)(?P=ticks)(?!`)"
-_MATHEMATICS_OR_CODE = re.compile(rf"((?<!\\)\$[^$]*\$|{CODE})")
+_MATHEMATICS = r"(?<!\\)\$[^$]*\$"
+_MATHEMATICS_OR_CODE = re.compile(f"({_MATHEMATICS}|{CODE})")
 _POWER_OF_TEN = re.compile(
     r"""
     (?<![\w.])                    # not the end of a word or of a longer number
@@ -47,11 +47,9 @@ def code(text: str) -> str:
 
 
 def without_tex(text: str) -> str:
-    """Text with mathematics as one would type it: ``$S_\\mathrm{KS}$`` becomes ``S_KS``."""
-    text = re.sub(r"\\(math\w+|text\w*|rm|left|right)\b|\$|\^(?=\*)", "", text)
-    text = re.sub(r"\\(\w[a-zA-Z]*)", lambda name: _SYMBOLS.get(name[1], f" {name[1]}"), text)
-    text = re.sub(r"\{([\w*]*)\}", r"\1", re.sub(r"\\[,;! ]", " ", text))
-    return " ".join(text.replace("{", "(").replace("}", ")").replace("\\", "").split())
+    """Text with its mathematics in plain signs: ``$S_\\mathrm{KS}$`` becomes ``S_KS``."""
+    plain_text = re.sub(_MATHEMATICS, lambda tex: LatexNodes2Text().latex_to_text(tex[0]), text)
+    return " ".join(plain_text.split())
 
 
 def _with_power_of_ten(found: re.Match[str]) -> str:
