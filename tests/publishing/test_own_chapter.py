@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 from contextlib import chdir
+from pathlib import Path
 
 import nbformat
 import papermill
@@ -15,6 +16,7 @@ from matplotlib.image import imsave
 from dnlse import decay_slope, open_ensemble
 from dnlse.cli import main
 from dnlse.inputs import bundle
+from dnlse.publishing.declared import name_of
 from dnlse.publishing.execution import START_SECONDS, OwnKernel
 from dnlse.publishing.markdown import typeset
 from dnlse.publishing.outputs import prose
@@ -133,6 +135,11 @@ def test_a_mistake_is_named_before_anything_runs(cli, tmp_path, text, flags, cau
     assert result.returncode == 2
     assert cause in result.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_files_name_cannot_break_a_link_or_take_a_page_of_sphinx():
+    files = ["my_ring-2.md", "Ann's <b> ring #1.md", "search.md"]
+    assert [name_of(Path(x)) for x in files] == ["my_ring-2", "Ann-s-b-ring-1", "mysearch"]
 
 
 def test_on_a_second_run_a_new_parameter_counts_and_a_later_variable_does_not():

@@ -46,8 +46,12 @@ def find_chapter(word: str) -> Chapter:
 
 
 def name_of(chapter: Chapter) -> str:
-    """The name of its page and of its notebook."""
-    return chapter.stem if isinstance(chapter, Path) else chapter
+    """The name of its page and of its notebook. The theme puts it into links and scripts raw."""
+    if isinstance(chapter, str):
+        return chapter
+    name = "-".join(re.findall(r"\w+", chapter.stem))
+    is_taken = name in ("", "search", "genindex", "_build")  # by Sphinx
+    return f"my{name}" if is_taken else name
 
 
 def source_file(chapter: Chapter) -> Path:

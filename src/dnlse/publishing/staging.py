@@ -80,7 +80,7 @@ def _settings_of_own(book: Path, chapter: Path, config: dict[str, Any]) -> dict[
     config["sphinx"]["config"].update(
         dnlse_own_folder=str(chapter.parent), html_show_copyright=False
     )
-    contents: dict[str, Any] = {"format": "jb-book", "root": chapter.stem}
+    contents: dict[str, Any] = {"format": "jb-book", "root": name_of(chapter)}
     if any("{cite" in cell.source for cell in read_source(chapter).cells):
         (book / "works-cited.md").write_text(_WORKS_CITED, encoding="utf-8")
         contents["chapters"] = [{"file": "works-cited"}]
