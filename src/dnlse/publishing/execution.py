@@ -44,6 +44,9 @@ class _Launcher(LocalProvisioner):
         deadline.start()
         try:
             report = next((line for line in process.stdout if line.startswith(b"listening ")), None)
+        except KeyboardInterrupt:
+            process.kill()  # nobody else knows of it yet
+            raise
         finally:
             deadline.cancel()
         if report is None:
@@ -115,7 +118,9 @@ def execute(
     notebook.metadata.pop("jupytext", None)
     notebook.metadata.kernelspec = _KERNEL
     progress = _Progress(chapter, len(notebook.cells))
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # We report a failed cell ourselves. After Ctrl-C, asyncio would add a traceback of the cell.
+    for library in ("papermill", "asyncio"):
+        logging.getLogger(library).setLevel(logging.CRITICAL)
     with tempfile.TemporaryDirectory() as empty:
         try:
             executed = papermill.execute_notebook(
