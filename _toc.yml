@@ -26,7 +26,9 @@ parts:
       - file: book/notation
       - file: book/rerunning
       - file: book/own-work
+      - file: book/planning
       - file: book/command-line
+      - file: book/input-files
       - file: book/api
       - file: book/data-format
       - file: book/cluster

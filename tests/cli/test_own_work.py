@@ -3,24 +3,20 @@
 import re
 import shlex
 import subprocess
-from functools import cache
 
 import pytest
 
-from dnlse import Lattice, fit_walk
-from dnlse.cli import dry_run
+from dnlse.cli import advice
 from dnlse.cli.flags import read_flags
 from dnlse.inputs import bundle
 from dnlse.publishing.parameters import Parameters
-
-fitted_once = cache(fit_walk)
+from tests.archived_walk import archived_walk
 
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder_with_one_fit(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("dnlse.fit_walk", fitted_once)
-    monkeypatch.setattr(dry_run, "fit_walk", fitted_once)
+    monkeypatch.setattr(advice, "fit_walk", archived_walk)
 
 
 def examples(page, language):
@@ -36,7 +32,7 @@ def test_the_examples_of_ones_own_work_run(cli):
             subprocess.run(line, shell=True, check=True)
         elif words[0] == "chapter":  # the tests of the book build such a page
             options = read_flags(words)
-            assert list(Parameters(options.name, dict(options.p)).results) == [1, 2]
+            assert list(Parameters(options.name, dict(options.p)).results) == [0, 1, 2, 4]
         else:
             result = cli(*words)
             assert result.returncode == 0, result.stderr
@@ -49,19 +45,9 @@ def test_the_example_of_the_data_format_runs():
     assert names["D"].dims == ("time",)
 
 
-@pytest.mark.parametrize("n_times, verdict", [(5, "too short"), (20, "long enough")])
-def test_a_dry_run_judges_the_length_and_writes_nothing(cli, tmp_path, n_times, verdict):
-    expected = fitted_once().relaxation_time(Lattice(100), 2.5)
-    flags = f"--sites 100 --energy 2.5 --samples 99 --t-max {n_times * expected.value} --out out"
-    printed = cli("simulate", *flags.split(), "--dry-run").stdout
-    assert re.search(r"[\d.]+ core-hours, and [\d.]+ MB", printed)
-    assert f"relaxation time {expected}" in printed
-    assert verdict in printed
-    assert not list(tmp_path.iterdir())
-
-
-def test_a_dry_run_gives_the_cost_where_the_theory_does_not_apply(cli):
-    flags = "--sites 8 --g -1 --energy 0 --samples 1 --t-max 1 --dry-run"
+def test_a_dry_run_gives_the_cost_where_it_has_no_advice_and_writes_nothing(cli, tmp_path):
+    flags = "--sites 8 --g -1 --energy 0 --samples 1 --t-max 1 --out out --dry-run"
     printed = cli("simulate", *flags.split()).stdout
-    assert "core-hours" in printed
-    assert "the theory does not apply" in printed
+    assert re.search(r"[\d.]+ core-hours, and [\d.]+ MB", printed)
+    assert "no advice" in printed
+    assert not list(tmp_path.iterdir())

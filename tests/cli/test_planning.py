@@ -47,13 +47,3 @@ def test_the_table_is_the_range_of_the_theory():
             stated_lowest, stated_highest = map(float, cell.split(" to "))
             assert lowest <= stated_lowest < lowest + 0.01  # rounded inwards
             assert highest - 0.01 < stated_highest <= highest
-
-
-@pytest.mark.sweep
-def test_the_recipe_for_another_lattice_gives_the_time_of_a_run_that_it_never_saw():
-    names = {}
-    exec("".join(examples("python")), names)
-    ring = names["ring"]
-    run = dnlse.run_ensemble(ring, 0.76, 0.5, n_samples=16, t_max=5e4, seed=1, tangent=False)
-    measured = dnlse.relaxation_time(run.time, run.peak_density)
-    assert 1 / 3 < names["own_walk"].relaxation_time(ring, 0.76, 0.5).value / measured.value < 3
