@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11,<3.15
   # the library
   - arviz-stats>=0.7
+  - beautifulsoup4>=4.12
   - emcee>=3.1.5
   - filelock>=4
   - h5netcdf>=1.6
@@ -23,7 +24,6 @@ dependencies:
   - tqdm>=4.66
   - xarray>=2025.8
   # the book
-  - beautifulsoup4>=4.12
   - ipykernel>=6.29
   - jupyter-book>=1.0.4,<2
   - jupyterlab>=4
