@@ -2,6 +2,8 @@
 PYTHON ?= python3
 PROFILE ?= paper
 SEED ?= 100
+# With PINS= a new environment takes the newest versions that pyproject.toml allows.
+PINS ?= -c constraints.txt
 
 BIN := .venv/bin
 # ruff reads notebooks but not MyST, so the chapters are converted here.
@@ -58,7 +60,7 @@ install-test: .venv/.installed-test
 # Each of these files records an install. Most modules are never imported, so none is compiled.
 .venv/.installed .venv/.installed-test .venv/.installed-peers: $(BIN)/python pyproject.toml constraints.txt
 	@$(BIN)/python -m ensurepip >/dev/null
-	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt --editable ".$(EXTRA)"
+	$(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable ".$(EXTRA)"
 	@touch .venv/.installed $@
 
 .venv/.installed-test: EXTRA := [test]

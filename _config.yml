@@ -44,7 +44,7 @@ sphinx:
     autodoc_typehints: none
     html_static_path: [book/static]
     html_css_files: [book.css]
-    html_js_files: [fit-equations.js, from-disk.js, open-target.js]
+    html_js_files: [enlarge.js, fit-equations.js, from-disk.js, open-target.js, search.js]
     mathjax3_config: {options: {enableMenu: false}} # the menu makes every formula a tab stop
     html_context: {default_mode: auto} # light or dark, as the reader's system is
     html_theme_options:

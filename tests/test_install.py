@@ -16,7 +16,8 @@ PYTHON = """#!/bin/sh
 case "$*" in
     *base_prefix*) echo NAME ;;
     *"-m venv"*) rm -rf .venv; mkdir -p .venv/bin; cp "$0" .venv/bin/python ;;
-    *"-m pip"*) for last; do :; done; echo "NAME $last" >> log; test ! -e offline ;;
+    *"-m pip"*) for last; do :; done; echo "NAME $last" >> log; echo "$*" > flags
+        test ! -e offline ;;
 esac
 """
 
@@ -45,6 +46,13 @@ def test_each_part_is_installed_once_and_again_when_the_requirements_change(make
     assert make("install-test") == (True, ["python3 .[test]"])
     assert make("install", "install-test") == (True, [])
     assert make("--what-if=constraints.txt", "install-test") == (True, ["python3 .[test]"])
+
+
+@pytest.mark.parametrize("arguments, is_pinned", [((), True), (("PINS=",), False)])
+def test_versions_are_pinned_unless_the_newest_are_asked_for(make, tmp_path, arguments, is_pinned):
+    make("install-test", *arguments)
+    assert ("constraints.txt" in (tmp_path / "flags").read_text()) == is_pinned
+    assert make("install", "install-test") == (True, [])
 
 
 def test_a_failed_install_is_tried_again(make, tmp_path):

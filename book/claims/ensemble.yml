@@ -4,7 +4,7 @@ main:
     says: Orbits differ more in their KS entropy once breathers form
     printed: a spread that grows with $e$ (its Figure 3)
     measure: $D$ at the highest energy over $D$ at the lowest
-    figure: fig-entropy
+    figure: fig-paper-3-top
     rule: general.Above
     given: {level: 1}
   algebraic:

@@ -81,3 +81,18 @@ ours:
     measure: the registered prediction
     figure: fig-times
     rule: findings.Prediction
+  longest_spread_3:
+    says: The walk predicts $D$ at the end of the longest run at $e = 3$
+    measure: the registered prediction
+    figure: fig-longest
+    rule: findings.Prediction
+  longest_spread_3_25:
+    says: The walk predicts $D$ at the end of the longest run at $e = 3.25$
+    measure: the registered prediction
+    figure: fig-longest
+    rule: findings.Prediction
+  longest_spread_3_5:
+    says: The walk predicts $D$ at the end of the longest run at $e = 3.5$
+    measure: the registered prediction
+    figure: fig-longest
+    rule: findings.Prediction

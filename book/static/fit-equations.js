@@ -9,7 +9,10 @@
       const frame = formula.closest("div.math mjx-container, p, li, td, summary, div");
       const room = frame.clientWidth - 2; // spare some for rounding
       const needed = formula.getBoundingClientRect().width;
-      if (needed > room && room > 0) formula.style.zoom = Math.max(SMALLEST_ZOOM, room / needed);
+      const zoom = room > 0 ? room / needed : 1; // a folded formula has no room yet
+      if (zoom < 1) formula.style.zoom = Math.max(SMALLEST_ZOOM, zoom);
+      // Whatever can scroll is a tab stop, so only what must scroll is allowed to.
+      formula.closest(".math").classList.toggle("too-wide", zoom < SMALLEST_ZOOM);
     }
   }
 

@@ -1,5 +1,5 @@
 // A page that is opened from disk may not fetch a file, but it may load a script. So the build
-// writes the notebooks, and the texts that search quotes from, as scripts too.
+// writes the notebooks as scripts too.
 
 function loadScript(src) {
   return new Promise((onload, onerror) => {
@@ -22,11 +22,3 @@ addEventListener("click", (event) => {
     link.download = ""; // a server may call it text, which the browser would show
   }
 });
-
-if (location.protocol === "file:" && location.pathname.endsWith("/search.html")) {
-  const loaded = loadScript("_static/page-texts.js");
-  window.fetch = async (address) => {
-    await loaded;
-    return new Response(`<div role="main">${pageTexts[address.replace("./", "")]}</div>`);
-  };
-}

@@ -20,12 +20,38 @@ function indexOfNearest(frames, value) {
   return distances.indexOf(Math.min(...distances));
 }
 
+// The points of a trace, as rows of a table. Its `meta` names the panel and the columns. A trace
+// may hold several curves, with a gap after each.
+function rowsOf({ name, meta, x, y, error_y }) {
+  const rows = [];
+  let curve = 1;
+  for (const [k, value] of y.entries()) {
+    if (value === null) {
+      curve += 1;
+      continue;
+    }
+    const series = y.includes(null) ? `${name} ${curve}` : name;
+    const row = { panel: meta.panel, series, [meta.x]: x[k], [meta.y]: value };
+    if (error_y?.array) row[`${meta.y} error`] = error_y.array[k];
+    rows.push(row);
+  }
+  return rows;
+}
+
+function asCsv(rows) {
+  const header = [...new Set(rows.flatMap(Object.keys))];
+  const lines = [header, ...rows.map((row) => header.map((column) => row[column] ?? ""))];
+  const quoted = (cell) => (String(cell).includes(",") ? `"${cell}"` : cell);
+  return lines.map((cells) => `${cells.map(quoted).join(",")}\n`).join("");
+}
+
 class MovableFigure {
   constructor(holder) {
     const content = JSON.parse(holder.querySelector("script").textContent);
     const controls = addElement(holder, "div", { className: "controls" });
     this.sentence = addElement(holder, "output");
     this.plot = addElement(holder, "div");
+    this.addFileLinks(addElement(holder, "p", { className: "files" }), holder.id);
 
     const chosen = content.views.find((view) => view.name === content.chosen) ?? content.views[0];
     if (content.menu) this.addMenu(controls, content.menu, content.views, chosen);
@@ -62,6 +88,33 @@ class MovableFigure {
         this.sentence.ariaLive = null;
       }
     });
+  }
+
+  addFileLinks(line, name) {
+    const addLink = (textContent, save) => {
+      addElement(line, "a", { textContent, href: `#${name}` }).addEventListener("click", (event) => {
+        event.preventDefault();
+        save();
+      });
+    };
+    line.append("What you see now, as ");
+    addLink("SVG", () => this.saveDrawing(name));
+    line.append(" or ");
+    addLink("CSV", () => this.saveTable(name));
+    line.append(".");
+  }
+
+  saveDrawing(filename) {
+    const layout = { ...this.plot.layout, title: { text: this.frame.text, font: { size: 14 } } };
+    layout.margin = { ...layout.margin, t: 70 };
+    const size = { width: 750, height: 550 };
+    Plotly.downloadImage({ data: this.plot.data, layout }, { format: "svg", filename, ...size });
+  }
+
+  saveTable(name) {
+    const rows = this.plot.data.flatMap(rowsOf);
+    const setting = this.frame.setting; // what the controls have chosen
+    saveFile(`${name}.csv`, asCsv(rows.map((row) => ({ ...setting, ...row }))));
   }
 
   showView(view, value) {

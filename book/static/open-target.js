@@ -1,8 +1,12 @@
-// Unfolds the card of the scorecard that a link leads to.
+// Unfolds what a link leads to: a card of the scorecard, or a folded figure.
 
 function openTarget() {
   const target = document.getElementById(location.hash.slice(1));
-  if (target instanceof HTMLDetailsElement) target.open = true;
+  const fold = target?.closest("details");
+  if (fold && !fold.open) {
+    fold.open = true;
+    target.scrollIntoView();
+  }
 }
 
 addEventListener("DOMContentLoaded", openTarget);

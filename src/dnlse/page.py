@@ -19,6 +19,7 @@ from IPython.display import Image, display
 from . import paper
 from .compiled.jit import announcer
 from .ensembles import accuracy, processes
+from .ensembles.manifest import archive_checksum
 from .inference.estimates import Estimate, TooFewData
 from .inputs import bundle
 from .inputs.checks import AccuracyWarning
@@ -72,14 +73,15 @@ def figure(columns: int = 1, rows: int = 1, height: float = 3.3, **options: Any)
     """Give axes in the book's style, and show them at the end. ``options`` go to ``subplots``.
 
     A built page offers the figure as SVG, and its numbers as CSV, named by the labels you give.
+    A label that begins with ``_`` names a series there, and stays out of the legend.
     """
     picture = io.BytesIO()
     with style.panels(columns, rows, height, **options) as (canvas, axes):
         yield axes if axes.size > 1 else axes[0]
         style.thin_crowded_labels(canvas)
         canvas.savefig(picture, format="png")
-        files = figure_files.packed_files(canvas)
-    display(Image(picture.getvalue()), metadata={"dnlse": {"files": files}})
+        note = figure_files.figure_note(canvas)
+    display(Image(picture.getvalue()), metadata={"dnlse": note})
 
 
 def points(axes: Any, estimates: Mapping[Any, Estimate], **options: Any) -> None:
@@ -147,6 +149,7 @@ class Page:
 
     lattice: Lattice  #: of the parameters ``n_sites``, ``h`` and ``g``
     comparable: bool  #: whether this is the paper's run; if not, the cells of that run do nothing
+    archive_suffices: bool  #: whether this is the archive's system, and no other data are asked for
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         chapter = name if name in bundle.CHAPTERS else None
@@ -155,6 +158,8 @@ class Page:
         self._run = Parameters(chapter, given)
         self.lattice = self._run.lattice
         self.comparable = self._run.comparable
+        self.archive_suffices = self._run.archive_suffices()
+        self._verdicts: dict[str, str] = {}
 
         values = self._run.values | {"energies": self._run.energies()}
         namespace.update({key: values[key] for key in names})
@@ -164,7 +169,9 @@ class Page:
         announcer.wanted = False  # "compiling kernels" does not belong on a page
         if shell := get_ipython():
             guard_cells(shell, _show_too_few_data, is_papers_run=self.comparable)
-        _write(self._note(), comparable=self.comparable)
+        archive = self._run.stored
+        checksum = archive_checksum(archive) if archive.files else None
+        _write(self._note(), comparable=self.comparable, archive=checksum)
 
     def _note(self) -> str:
         """What sets this run apart from the book's, if anything does."""
@@ -217,6 +224,13 @@ class Page:
         """
         return self._run.archived(folder)
 
+    def name_runs(self, ensembles: Iterable[xr.Dataset]) -> None:
+        """List, folded, the archive's files among these. The cell's rows then name them too."""
+        if names := self._run.stored.names_of(ensembles):
+            summary = "<summary>The runs of the archive behind these numbers</summary>"
+            files = ", ".join(map(markdown.code, names))
+            _write(f'<details class="runs">{summary}\n\n{files}\n\n</details>', runs=names)
+
     def claim(
         self, key: str, ours: Estimate, *evidence: Any, converged: bool = True, **answers: str
     ) -> None:
@@ -226,4 +240,9 @@ class Page:
         ``answer`` gives one for any verdict.
         """
         row = score(key, ours, evidence, answers, converged=converged, comparable=self.comparable)
+        self._verdicts[key] = row["verdict"]
         _write("", row=row)
+
+    def verdict(self, key: str) -> str:
+        """The verdict on a row that this page has judged, for a sentence that depends on it."""
+        return self._verdicts[key]

@@ -93,7 +93,7 @@ def test_every_form_means_the_same(tmp_path, kind, form):
         (b"", "it holds no numbers"),
         (b"1 2\n3 4\n\0\0\0", "it is not a text file"),
         ("1 2\n3 4\n".encode("utf-16-le"), "it is not .* UTF-16 with a byte-order mark"),
-        (gzip.compress(b"1 2\n3 4\n")[:-9], "Compressed file ended"),
+        (gzip.compress(b"1 2\n3 4\n", mtime=0)[:-9], "Compressed file ended"),
         (b'1 2\n3 "4\n', "a quotation mark is never closed"),
     ],
 )

@@ -1,5 +1,6 @@
 """The build fails when it should, and not otherwise. These use a book of one small chapter."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -47,8 +48,8 @@ mystnb:
 ---
 from dnlse.page import figure, say
 with figure(height=2) as ax:
-    ax.plot([1, 2], [3, 4])
-    ax.set_xlabel('é_')
+    ax.plot([1, 2], [3, 4], label='a line')
+    ax.set(xlabel='é_', ylabel='height')
 ```
 
 ```{code-cell} ipython3
@@ -72,6 +73,7 @@ warnings.warn("a raw warning")
 :mystnb: {{figure: {{name: fig-small, caption: A drawn picture.}}}}
 say("A word of caution.")
 with figure(height=2) as ax:
+    ax.plot([1, 2], [3, 4])
     ax.set_xlabel('é_')
 ```
 
@@ -121,9 +123,9 @@ We found it.
 FAULTS = {
     "cell": ("```{code-cell} ipython3\n1 / 0\n```", "", ["ZeroDivisionError"]),
     "warning": (
-        "See {misspelt}`this`.",
+        "See {misspelt}`this`.\n" + DRAWING.replace(", label='a line'", ""),
         "```{results} cell no-such-tag\n```\n\n```{results} figure no-such-figure\n```",
-        ["misspelt", "no-such-tag", "no-such-figure"],
+        ["misspelt", "no-such-tag", "no-such-figure", "fig-small needs a label for series 1"],
     ),
 }
 every_fault = pytest.mark.parametrize("chapter, page, causes", FAULTS.values(), ids=FAULTS)
@@ -220,9 +222,9 @@ def test_a_run_of_ones_own_survives_the_users_settings_and_a_failed_pdf(
     (picture,) = (out / "html/_images").iterdir()
     assert imread(picture).shape[:2] == (280, 910)
     page = (out / "html/sampling.html").read_text(encoding="utf-8")
-    once = ("<figure", "<p>A word of caution", "Too few data", "a figure not shown here")
+    once = ("<p>A word of caution", "Too few data", 'id="fig-lacking"', "Fig. 2</span></a>")
     assert {text: page.count(text) for text in once} == dict.fromkeys(once, 1)
-    assert [x for x in ("UserWarning", "A missing picture", "Our finding") if x in page] == []
+    assert [x for x in ("UserWarning", "not shown here", "Our finding") if x in page] == []
 
     other = (out / "html/other.html").read_text(encoding="utf-8")
     assert "In other words. (This is" in other
@@ -232,6 +234,8 @@ def test_a_run_of_ones_own_survives_the_users_settings_and_a_failed_pdf(
     cells = read_notebook(out / "notebooks/sampling.ipynb")["cells"]
     (parameters,) = [x["source"] for x in cells if "n_sites =" in x["source"]]
     assert parameters.startswith("n_sites = 7  # number of sites")
+    made = json.loads((out / "results.json").read_bytes())["chapters"]["sampling"]
+    assert (made["parameters"]["n_sites"], made["archive"]) == (7, None)
 
 
 def test_another_page_and_the_pdf_repeat_what_a_chapter_showed_with_any_tmpdir(

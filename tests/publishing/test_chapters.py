@@ -23,6 +23,9 @@ every_lesson = pytest.mark.parametrize("chapter", [x for x in bundle.CHAPTERS if
 
 PUBLIC_MODULE = re.compile(r"dnlse(\.page|\.studies\.\w+)?")
 SCAFFOLDING = re.compile(r"\b(?:say|table|figure|need|page\.like|page\.claim)\(|\btry:")
+COMPUTING = re.compile(r"^np\.|^Estimate\.of_|\.(mean|std|var|sum|interp)$")
+# Functions of other cells that put a number into words, or only read one off.
+PHRASES = {"extent", "fitted", "stalls", "how_often", "described"}
 HIDING_TAGS = {"hide-input", "remove-input", "hide-cell", "remove-cell"}
 
 
@@ -60,6 +63,29 @@ def test_its_visible_cells_hold_no_scaffolding(chapter):
     shown = "\n".join(cell.source for cell in code_cells(chapter) if is_visible(cell))
     assert len(shown.splitlines()) > 20
     assert SCAFFOLDING.findall(shown) == []
+
+
+def computations_in(source):
+    """The calls that compute: of NumPy, of a statistic, and of any function that is not at hand."""
+    at_hand = {*dir(builtins), *names_introduced(source), "say", "table", "need", *PHRASES}
+    found = []
+    for call in nodes_of(source, ast.Call):
+        name = ast.unparse(call.func)
+        is_foreign = isinstance(call.func, ast.Name) and name not in at_hand
+        if is_foreign or COMPUTING.search(name):
+            found.append(name)
+    return found
+
+
+@every_notebook
+def test_its_removed_cells_only_put_numbers_into_words(chapter):
+    removed = [x for x in code_cells(chapter) if {"remove-input", "remove-cell"} & set(tags(x))]
+    assert [name for cell in removed for name in computations_in(cell.source)] == []
+
+
+def test_a_fit_or_a_statistic_is_a_computation_and_a_sentence_is_not():
+    source = "say(f'{fit_decay(t, S)} {np.polyfit(t, S, 1)} {S.std()} {len(S)}')"
+    assert computations_in(source) == ["fit_decay", "np.polyfit", "S.std"]
 
 
 def names_assigned(source):

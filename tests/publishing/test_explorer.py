@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas
 import pytest
 
 from dnlse import open_ensemble
@@ -89,6 +90,23 @@ def test_the_slider_and_the_menu_each_change_the_figure(explorer):
     before = drawing(explorer, figure)
     explorer.locator(f"#{figure} select").select_option(index=0)  # a smaller ring than the first
     assert drawing(explorer, figure) != before
+
+
+def test_the_files_are_of_the_figure_that_is_on_the_screen(explorer):
+    def saved(kind):
+        with explorer.expect_download() as started:
+            explorer.locator("#bundle").get_by_role("link", name=kind).press("Enter")
+        return started.value.path()
+
+    explorer.locator("#bundle input").press("End")
+    energy = sentence(explorer, "bundle").partition(":")[0]
+    table = pandas.read_csv(saved("CSV"))
+    assert {f"e = {e:g}" for e in table.e} == {energy}
+    assert {"orbit 1", "orbit 8", "mean plus D", "measured"} <= set(table.series)
+    spreads = table[table.series == "measured"]["spread, D"]
+    assert list(spreads) == pytest.approx(plotted(explorer, "bundle", 3))
+    assert energy in saved("SVG").read_text(encoding="utf-8")
+    assert explorer.locator(".figure-files").filter(visible=True).count() == 0
 
 
 def test_the_axes_follow_the_theme_and_print_gets_the_still_pictures(explorer):

@@ -6,8 +6,10 @@ from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 from urllib.request import url2pathname
 
+import pandas
 import pytest
 
+from dnlse import open_ensemble
 from dnlse.inputs import bundle
 from dnlse.publishing.outputs import notes, read_notebook, tags
 from dnlse.publishing.tidying import OVERFLOW, WARNED
@@ -43,6 +45,9 @@ UNFOLD = """() => document.querySelectorAll("details").forEach(node => { node.op
 TOO_WIDE_CODE = """() => [...document.querySelectorAll(".cell_input pre")]
     .filter(x => x.scrollWidth > x.clientWidth || getComputedStyle(x).whiteSpace != "pre")
     .map(x => x.textContent.split("\\n").sort((a, b) => b.length - a.length)[0])"""
+# The browser makes whatever scrolls a tab stop.
+SCROLLING_FORMULAS = """() => [...document.querySelectorAll("span.math")]
+    .filter(x => getComputedStyle(x).overflowX != "visible").length"""
 FITS_THE_WINDOW = "() => document.documentElement.scrollWidth <= innerWidth"
 # A verdict must be seen without scrolling sideways at all.
 VERDICTS_OUT_OF_SIGHT = """() => [...document.querySelectorAll("article .sd-badge")]
@@ -78,6 +83,8 @@ def debris_in(text):
 def check_content(page):
     assert page.locator("mjx-merror, .output.stderr, .output.traceback").count() == 0
     assert page.locator("mjx-container[tabindex='0'], img[alt*='\\\\']").count() == 0
+    assert page.locator("img[alt$='.png']").count() == 0
+    assert page.evaluate(SCROLLING_FORMULAS) == 0
     assert debris_in(page.evaluate(PROSE)) == []
     assert all(page.eval_on_selector_all("img", "all => all.map(x => x.naturalWidth)"))
     assert [x for x in links_of(page) if x.startswith("file:") and not target_exists(x)] == []
@@ -167,18 +174,61 @@ def test_nothing_is_missing_or_amiss_at_the_papers_parameters(papers_book, chapt
     assert [x for x in labels if f'href="figures/{x}.svg"' not in page] == []
 
 
-def test_a_figure_leads_to_its_verdict_and_that_back_to_the_figure(open_page, papers_book):
-    with open_page(papers_book / "html/figures.html") as (page, faults):
-        figure = page.locator("figure:has(.figure-verdict)").first
-        picture = figure.locator("img").get_attribute("src")
-        link = figure.locator(".figure-verdict a").first
-        verdict = link.inner_text()
-        link.click()
-        card = page.locator(".scorecard-row[open]:target")
-        assert card.locator(".sd-badge").inner_text() == verdict
-        card.get_by_role("link", name="Fig.").click()
-        assert page.locator("figure:target img").get_attribute("src") == picture
+def test_each_of_the_papers_figures_leads_to_its_verdict_and_that_back(open_page, papers_book):
+    start = papers_book / "html/figures.html"
+    with open_page(start) as (page, faults):
+        assert page.locator("figure").count() == 7
+        for index in range(7):
+            page.goto(start.as_uri())
+            figure = page.locator("figure").nth(index)
+            picture = figure.locator("img").get_attribute("src")
+            verdict = figure.locator(".figure-verdict b").first.inner_text()
+            figure.locator(".figure-verdict a").first.press("Enter")
+            card = page.locator(".scorecard-row[open]:target")
+            assert verdict.lower() == card.locator(".sd-badge").inner_text() + ":"
+            card.get_by_role("link", name="Fig.").press("Enter")
+            page.locator(f'figure:target img[src="{picture}"]').wait_for()  # until it is in sight
         assert faults == []
+
+
+def test_on_a_phone_a_tap_enlarges_a_figure_and_the_plot_of_a_solution(open_page, built):
+    phone = {"width": PHONE["width"], "has_touch": True}
+    with open_page(built / "html/thermodynamics.html", **phone) as (page, faults):
+        page.wait_for_function(ALL_TYPESET)
+        page.evaluate(UNFOLD)
+        for picture in (page.locator("figure img").first, page.locator(".tag_solution img")):
+            small = picture.bounding_box()["width"]
+            picture.tap()
+            assert picture.bounding_box()["width"] > 2 * small
+            assert page.evaluate(FITS_THE_WINDOW)
+        assert "share of the tallest site against energy" in picture.get_attribute("alt")
+        assert faults == []
+
+
+def read_table(book, label):
+    return pandas.read_csv(book / f"html/figures/{label}.csv")
+
+
+def test_the_tables_of_the_figures_hold_the_archives_numbers(papers_book):
+    def assert_is_spread(rows, file):
+        entropy = open_ensemble(bundle.DATA / file).ks_entropy.sel(time=rows["time, t"].values)
+        assert len(rows) > 100
+        assert rows["spread, D"].values == pytest.approx(entropy.std("sample", ddof=1), rel=1e-4)
+
+    decay = read_table(papers_book, "fig-decay")
+    assert_is_spread(decay[decay.series == "e = 2"], "N100_e2_t11200_seed0.nc")
+    longest = read_table(papers_book, "fig-longest").query("panel == '1 e = 3'")
+    (file,) = bundle.DATA.glob("N100_e3_t1000000_*.nc")
+    assert_is_spread(longest[longest.series == "with tangent vectors"], file.name)
+
+    times = read_table(papers_book, "fig-times")
+    shifted = times[times.series.isin(["N = 300", "N = 400", "theory, N = 400"])]
+    assert set(shifted["energy per site, e"]) == {2.25}
+
+    field = read_table(papers_book, "fig-paper-1").query("series == 'density'")
+    norms = field.groupby(["panel", "time, t"])["n_j"].mean()
+    assert norms.values == pytest.approx(1, rel=1e-5)
+    assert "reference" in set(read_table(papers_book, "fig-rules").series)
 
 
 def test_from_disk_the_notebook_is_saved_and_search_quotes_the_pages(open_page, built):
@@ -190,8 +240,10 @@ def test_from_disk_the_notebook_is_saved_and_search_quotes_the_pages(open_page, 
         saved = read_notebook(started.value.path())
         assert saved == read_notebook(built / "html/_sources/sampling.ipynb")
 
-        page.goto((built / "html/search.html").as_uri() + "?q=breather")
-        page.locator("p.context", has_text="breather").first.wait_for()
+        for query, quoted in [("2.77", "2.77"), ("Schrodinger", ""), ("breather", "breather")]:
+            page.goto((built / "html/search.html").as_uri() + f"?q={query}")
+            page.locator("p.context", has_text=quoted).first.wait_for()
+            assert debris_in("".join(page.locator("p.context").all_inner_texts())) == []
         assert faults == []
 
 

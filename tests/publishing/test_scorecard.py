@@ -3,9 +3,12 @@
 import json
 import re
 
+import numpy as np
 import pytest
 
-from dnlse import Estimate
+from dnlse import Estimate, __version__
+from dnlse.ensembles.manifest import CHECKSUMS, checksum
+from dnlse.inputs import bundle
 from dnlse.publishing.markdown import typeset
 from dnlse.publishing.scorecard import collect
 from dnlse.publishing.scorecard_views import VIEWS, anchor
@@ -19,7 +22,9 @@ def results_of():
 
     def build(chapter, *notes):
         outputs = [{"metadata": {"dnlse": note}} for note in notes]
-        cells = [{"source": "prose"}, {"outputs": [{"text": "printed"}, *outputs]}]
+        parameters = {"source": "seed = 7  # of all", "metadata": {"tags": ["parameters"]}}
+        code = {"metadata": {}, "outputs": [{"text": "printed"}, *outputs]}
+        cells = [{"source": "prose"}, parameters | {"outputs": []}, code]
         return collect({chapter: {"cells": cells}})
 
     return build
@@ -41,6 +46,19 @@ def test_a_row_holds_the_papers_value_and_ours(results_of):
     assert results["comparable"]
     assert (row["paper_value"], row["value"], row["verdict"]) == (-1, -3, DIFFERS)
     assert row["rule"] == claims()["ground_state"].rule.describe()
+
+
+def test_the_results_and_the_scorecard_say_what_made_them(results_of):
+    first = {"comparable": True, "archive": "abc123"}
+    results = results_of("thermodynamics", first, ground_state_note(), {"runs": ["long/a.nc"]})
+    assert results["libraries"]["numpy"] == np.__version__
+    made = {"parameters": {"seed": 7}, "archive": "abc123"}
+    assert results["chapters"] == {"thermodynamics": made}
+    page = VIEWS["made-by"](results)
+    stated = [f"dnlse {__version__}", f"numpy {np.__version__}", "`abc123`", "`seed = 7`"]
+    assert [text for text in stated if text not in page] == []
+    assert by_id(results)["ground_state"]["runs"] == ["long/a.nc"]
+    assert VIEWS["supporting"](results).count("`long/a.nc`") == 1
 
 
 @pytest.mark.parametrize("comparable, verdict", [(True, UNDECIDED), (False, NOT_COMPARABLE)])
@@ -99,3 +117,19 @@ def test_the_book_at_the_papers_parameters_judges_every_row_by_its_rule(papers_b
     results = json.loads((papers_book / "results.json").read_text(encoding="utf-8"))
     assert list(by_id(results)) == list(claims())
     assert [row["id"] for row in results["rows"] if row["reason"] == TOO_FEW_DATA.reason] == []
+
+
+@pytest.mark.book
+@pytest.mark.pages
+@pytest.mark.xdist_group("book")
+def test_the_book_names_its_archive_and_the_runs_of_each_main_claim(papers_book):
+    results = json.loads((papers_book / "results.json").read_text(encoding="utf-8"))
+    assert results["chapters"]["ensemble"]["archive"] == checksum(bundle.DATA / CHECKSUMS)
+    rows = by_id(results)
+    assert all((bundle.DATA / run).is_file() for row in rows.values() for run in row["runs"])
+    without_runs = {key for key, row in rows.items() if row["kind"] == "main" and not row["runs"]}
+    assert without_runs == {"generality"}  # which its chapter simulates on the spot
+    assert "N100_e3_t100000_seed0.nc" in rows["d_inf"]["runs"]
+    assert not any(run.startswith("N50") for run in rows["d_inf"]["runs"])
+    front_page = (papers_book / "html/index.html").read_text(encoding="utf-8")
+    assert front_page.count('class="runs"') == len(results["findings"])

@@ -82,7 +82,7 @@ def check_axes(canvas, *args, **options):
 
 @pytest.fixture
 def shell(monkeypatch):
-    monkeypatch.setattr(figure_files, "packed_files", figure_files.table)
+    monkeypatch.setattr(figure_files, "_drawing", lambda canvas: b"")
     monkeypatch.setattr(Figure, "savefig", check_axes)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # starting workers would take most of the time
     yield InteractiveShell.instance()
@@ -107,6 +107,8 @@ def shown_by(shell, chapter, values):
                 assert (captured.outputs, captured.stdout) == ([], "")
             if "parameters" in tags(cell):
                 shell.user_ns.update(values)
+            noted = [x.metadata.get("dnlse", {}) for x in captured.outputs]
+            assert [name for x in noted for name in x.get("unnamed", [])] == [], cell.source
             shown.append(captured.stdout)
             shown += [x.data.get("text/markdown", "") for x in captured.outputs]
             shown += ["(a picture)" for x in captured.outputs if "image/png" in x.data]

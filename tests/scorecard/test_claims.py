@@ -15,15 +15,14 @@ from dnlse.scorecard.verdicts import DIFFERS, NOT_COMPARABLE, REPRODUCED, TOO_NO
 
 
 def judged_rows(chapter):
-    """The ids that a chapter passes to ``page.claim``."""
+    """The ids that a chapter passes to ``page.claim``, or to its own ``judged``."""
     cells = jupytext.read(bundle.BOOK / f"{chapter}.md").cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
     ids = set()
     for node in ast.walk(ast.parse(code)):
-        if isinstance(node, ast.Call) and ast.unparse(node.func) == "page.claim":
-            first = node.args[0]
-            assert isinstance(first, ast.Constant), "give page.claim the id of its row as a string"
-            ids.add(first.value)
+        is_claim = isinstance(node, ast.Call) and ast.unparse(node.func) in ("page.claim", "judged")
+        if is_claim and isinstance(node.args[0], ast.Constant):
+            ids.add(node.args[0].value)
     return ids
 
 
@@ -36,11 +35,12 @@ def test_a_chapter_judges_exactly_its_own_rows(chapter):
     assert judged_rows(chapter) == set(rows_of(chapter))
 
 
-@pytest.mark.parametrize("chapter", bundle.CHAPTERS)
-def test_every_row_points_to_a_figure_of_its_chapter(chapter):
-    source = (bundle.BOOK / f"{chapter}.md").read_text(encoding="utf-8")
-    figures = set(re.findall(r"name: (fig-\S+)$", source, re.MULTILINE))
-    assert {claim.figure for claim in rows_of(chapter).values()} <= figures
+def test_every_row_points_to_a_figure_and_each_of_the_papers_figures_has_a_row():
+    sources = [(bundle.BOOK / f"{x}.md").read_text(encoding="utf-8") for x in bundle.CHAPTERS]
+    figures = set(re.findall(r"name: (fig-\S+)$", "".join(sources), re.MULTILINE))
+    papers = {name for name in figures if name.startswith("fig-paper-")}
+    assert len(papers) == 7
+    assert papers <= {claim.figure for claim in claims().values()} <= figures
 
 
 def test_every_file_of_rows_belongs_to_a_chapter():

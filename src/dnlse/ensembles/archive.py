@@ -1,6 +1,6 @@
 """Find ensembles: in the archive, among earlier runs, or by simulating them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -23,12 +23,19 @@ class Archive:
 
     def __init__(self, folder: Path | None) -> None:
         planned = read_plan(folder / PLAN, folder) if folder else []
-        self._folder = folder or Path()
+        self.folder = folder or Path()
         self._stores = [store for store in planned if store.path.exists()]
+        self.files = [store.path for store in self._stores]
 
     def within(self, subfolder: str) -> list[Store]:
         """The ensembles that lie in one folder of the archive, in the order of the plan."""
-        return [store for store in self._stores if store.path.parent == self._folder / subfolder]
+        return [store for store in self._stores if store.path.parent == self.folder / subfolder]
+
+    def names_of(self, ensembles: Iterable[xr.Dataset]) -> list[str]:
+        """The files of the archive from which these ensembles were read."""
+        sources = {data.encoding.get("source") for data in ensembles}
+        read = [path for path in self.files if str(path) in sources]
+        return sorted(path.relative_to(self.folder).as_posix() for path in read)
 
     def recipes(self, lattice: Lattice, a: float, seed: int) -> list[Ensemble]:
         """One archived ensemble of a lattice for each energy, ascending, with the default step.

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..inputs import checks
-from .archive import PLAN
+from .archive import PLAN, Archive
 from .netcdf import write_atomically
 from .plan import plan_text, read_plan, states_path
 from .store import Store
@@ -30,10 +30,19 @@ def read_checksums(folder: Path) -> dict[Path, str]:
     return {folder / words[-1].lstrip("*"): words[0] for words in lines}
 
 
-def _write_checksums(sums: Mapping[Path, str], folder: Path) -> None:
+def _listing(sums: Mapping[Path, str], folder: Path) -> bytes:
     named = sorted((path.relative_to(folder).as_posix(), sums[path]) for path in sums)
-    lines = "".join(f"{digest}  {name}\n" for name, digest in named)
-    write_atomically(folder / CHECKSUMS, lines.encode())
+    return "".join(f"{digest}  {name}\n" for name, digest in named).encode()
+
+
+def archive_checksum(archive: Archive) -> str:
+    """One SHA-256 for all the files. It is that of ``SHA256SUMS``, if they match their sums."""
+    sums = {path: checksum(path) for path in archive.files}
+    return hashlib.sha256(_listing(sums, archive.folder)).hexdigest()
+
+
+def _write_checksums(sums: Mapping[Path, str], folder: Path) -> None:
+    write_atomically(folder / CHECKSUMS, _listing(sums, folder))
 
 
 def _keep_initial_states(stores: Sequence[Store], folder: Path) -> None:

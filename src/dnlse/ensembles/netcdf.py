@@ -181,7 +181,9 @@ def open_ensemble(path: str | os.PathLike[str]) -> xr.Dataset:
     if missing:
         raise ValueError(f"{path} is damaged, or is no ensemble: it lacks {', '.join(missing)}")
     # Another program may have saved the dimensions in another order.
-    return labelled(data.transpose("sample", "time", ...))
+    data = labelled(data.transpose("sample", "time", ...))
+    data.encoding["source"] = os.fspath(path)  # as in any data set that xarray opens
+    return data
 
 
 def lattice_of(data: xr.Dataset) -> Lattice:

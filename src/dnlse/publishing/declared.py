@@ -99,6 +99,11 @@ def _declared(value: ast.expr, lines: Sequence[str]) -> Declared:
     return Declared(default, rest_of_line.partition("#")[2].strip())
 
 
+def values_in(cell: str) -> dict[str, Any]:
+    """The values in the source of a parameters cell."""
+    return {name: ast.literal_eval(value) for name, value in _assignments(cell).items()}
+
+
 def declared_parameters(chapter: Chapter) -> dict[str, Declared]:
     """The parameters of a chapter, in the order of its cell."""
     cells = [cell.source for cell in read_source(chapter).cells if "parameters" in tags(cell)]

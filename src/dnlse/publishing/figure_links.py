@@ -4,45 +4,67 @@ import base64
 import html
 import re
 import zlib
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.util import logging
 
 from . import scorecard
 from .markdown import typeset, without_tex
 from .outputs import figure_options, note, picture
-from .results_directive import executed_cells, executed_notebooks, picture_name
+from .results_directive import executed_notebooks, picture_name
 from .scorecard_views import anchor, judged_rows
+
+_LOG = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Plot:
+    """What `dnlse.page.figure` has drawn."""
+
+    label: str  #: the figure's, or for a plot with no caption its place in the chapter
+    suffixes: list[str]  #: of its files
+    description: str  #: for want of a caption
 
 
 @cache
-def _written_files(app: Sphinx) -> dict[str, list[Path]]:
-    """Write figures/LABEL.svg and LABEL.csv. Returns them by the name of the figure's PNG."""
+def _plots(app: Sphinx) -> dict[str, _Plot]:
+    """Write figures/LABEL.svg and LABEL.csv. Returns each plot under the name of its PNG."""
     folder = Path(app.outdir) / "figures"
     folder.mkdir(parents=True, exist_ok=True)
-    files: dict[str, list[Path]] = {}
-    for cell in executed_cells(app.env):
-        if label := figure_options(cell).get("name"):
-            for output in cell["outputs"]:
-                for suffix, packed in note(output).get("files", {}).items():
-                    path = folder / f"{label}.{suffix}"
-                    path.write_bytes(zlib.decompress(base64.b64decode(packed)))
-                    files.setdefault(picture_name(picture(output)), []).append(path)
-    return files
+    plots = {}
+    for chapter, notebook in executed_notebooks(app.env).items():
+        shown = [(cell, x) for cell in notebook["cells"] for x in cell.get("outputs", [])]
+        drawn = [(cell, output) for cell, output in shown if "files" in note(output)]
+        for number, (cell, output) in enumerate(drawn, start=1):
+            label = figure_options(cell).get("name", f"{Path(chapter).name}-plot-{number}")
+            noted = note(output)
+            for suffix, packed in noted["files"].items():
+                content = zlib.decompress(base64.b64decode(packed))
+                (folder / f"{label}.{suffix}").write_bytes(content)
+            if noted["unnamed"] and app.config.dnlse_is_whole:
+                _LOG.warning("%s needs a label for %s", label, "; ".join(noted["unnamed"]))
+            plot = _Plot(label, list(noted["files"]), noted["description"])
+            plots[picture_name(picture(output))] = plot
+    return plots
 
 
 def _verdicts(app: Sphinx, label: str) -> str:
-    """The rows of the scorecard that rest on a figure, as HTML."""
-    lines = []
+    """The rows of the scorecard that rest on a figure, as HTML with a line for each verdict."""
+    links: dict[str, list[str]] = {}
     for row in judged_rows(scorecard.collect(executed_notebooks(app.env))):
         if row["figure"] == label:
             statement = html.escape(typeset(row["paper"]))
             statement = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', statement)
-            link = f'<a href="scorecard.html#{anchor(row)}">{row["verdict"]}</a>'
-            lines.append(f'<p class="figure-verdict">Verdict on “{statement}”: {link}.</p>')
-    return "".join(lines)
+            link = f'<a href="scorecard.html#{anchor(row)}">{statement}</a>'
+            links.setdefault(row["verdict"], []).append(link)
+    return "".join(
+        f'<p class="figure-verdict"><b>{verdict.capitalize()}:</b> {" · ".join(rows)}</p>'
+        for verdict, rows in links.items()
+    )
 
 
 def _description(figure: nodes.figure) -> str:
@@ -57,30 +79,38 @@ def _description(figure: nodes.figure) -> str:
     return without_tex("".join(parts)).partition(". ")[0]
 
 
+def _legend(figure: nodes.figure) -> nodes.legend:
+    """The part under the caption."""
+    if figure.next_node(nodes.legend) is None:
+        figure.append(nodes.legend())
+    return figure.next_node(nodes.legend)
+
+
 def complete_figures(app: Sphinx, tree: nodes.document, page: str) -> None:
     """Complete the figures of one page, whether they are its own or repeated from a chapter."""
     has_scorecard = any(Path(name).name == "scorecard" for name in app.env.found_docs)
+    is_front_page = page == app.config.root_doc  # which tells the verdicts in its own words
     folder = "../" * page.count("/") + "figures"
-    for figure in list(tree.findall(nodes.figure)):
-        image = figure.next_node(nodes.image)
-        if image is None:
+    for image in list(tree.findall(nodes.image)):
+        figure = image.parent if isinstance(image.parent, nodes.figure) else None
+        plot = _plots(app).get(Path(image["uri"]).name)
+        if figure is not None:
+            image["alt"] = _description(figure)
+        if plot is None:
             continue
-        image["alt"] = _description(figure)
-        files = _written_files(app).get(Path(image["uri"]).name)
-        if not files:
-            continue
-        label = files[0].stem
-        # On a phone a wide figure is too small to read, so a tap opens it by itself.
-        image.replace_self(
-            nodes.reference("", "", image.deepcopy(), refuri=f"{folder}/{label}.svg")
-        )
 
-        links = [f'<a href="{folder}/{x.name}">{x.suffix[1:].upper()}</a>' for x in files]
+        address = f"{folder}/{plot.label}"
+        links = [f'<a href="{address}.{suffix}">{suffix.upper()}</a>' for suffix in plot.suffixes]
         text = f'<p class="figure-files">This figure as {" or ".join(links)}.</p>'
-        if has_scorecard and page != app.config.root_doc:  # the front page tells them in its words
-            text = _verdicts(app, label) + text
-        legend = figure.next_node(nodes.legend)
-        if legend is None:
-            legend = nodes.legend()
-            figure.append(legend)
-        legend.append(nodes.raw("", text, format="html"))
+        if has_scorecard and not is_front_page:
+            text = _verdicts(app, plot.label) + text
+        lines = nodes.raw("", text, format="html")
+        if figure is None:
+            image["alt"] = plot.description
+            image.parent.insert(image.parent.index(image) + 1, lines)
+        else:
+            _legend(figure).append(lines)
+
+        link = nodes.reference("", "", image.deepcopy(), refuri=f"{address}.svg")
+        link["classes"].append("figure-picture")  # see book/static/enlarge.js
+        image.replace_self(link)

@@ -273,7 +273,7 @@ class Parameters:
             return sizes
         return []
 
-    def _archive_suffices(self) -> bool:
+    def archive_suffices(self) -> bool:
         """Whether this is the archive's system, and the reader asks for no data of their own."""
         own_design = self._changed().keys() & {"n_samples", "t_max", "use_archive", "archive"}
         same_system = math.isclose(self.g * self.a * paper.H, paper.G * paper.A * abs(self.h))
@@ -283,7 +283,7 @@ class Parameters:
         """The ensembles of uniform rings that the chapter will ask for, and the archive lacks."""
         if "runs" not in self.values or self.results:  # it uses none, or the reader's
             return []
-        if self._settings.get("fits_archive") and self._archive_suffices():
+        if self._settings.get("fits_archive") and self.archive_suffices():
             return []
         sizes = sorted({self.n_sites, *self.values.get("sizes", [])})
         wanted = [recipe for n in sizes for recipe in self.recipes(self._ring(n))]

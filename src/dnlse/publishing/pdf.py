@@ -48,7 +48,8 @@ _SCREEN_ONLY = (
     "details.hide > summary",  # the words "show code". Other folded code is printed.
     ".headerlink",
     ".figure-files",
-    ".scorecard-row p:last-child",  # the rule of a row
+    "details.runs",
+    ".scorecard-row p:last-child",  # the rule of a row, and its runs
     ".toctree-wrapper",
     ".movable",  # each has a still picture
 )

@@ -1,13 +1,20 @@
 """Collect what the executed chapters found into the content of ``results.json``."""
 
+import platform
+from importlib.metadata import version
 from typing import Any
 
 from .._version import __version__
 from ..scorecard.claims import Claim, claims, unscored
-from .outputs import Notebook, is_papers_run, notes
+from .declared import values_in
+from .outputs import Notebook, is_papers_run, note, notes, tags
 
 Row = dict[str, Any]
 Results = dict[str, Any]
+
+# Those that can change a number.
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "xarray", "emcee", "mici")
+_VERSIONS = {"python": platform.python_version()} | {x: version(x) for x in _NUMERICAL_LIBRARIES}
 
 
 def _row(key: str, claim: Claim, scored: Row) -> Row:
@@ -21,14 +28,34 @@ def _row(key: str, claim: Claim, scored: Row) -> Row:
         "measure": claim.measure,
     }
     background = {"rule": claim.rule.describe(), "chapter": claim.chapter, "figure": claim.figure}
-    return claimed | scored | background
+    return claimed | {"runs": []} | scored | background
+
+
+def _scored_rows(notebook: Notebook) -> dict[str, Row]:
+    """The rows that a chapter judged, each with the runs that its cell names."""
+    rows: dict[str, Row] = {}
+    for cell in notebook["cells"]:
+        noted = [note(output) for output in cell.get("outputs", [])]
+        runs = [name for each in noted for name in each.get("runs", [])]
+        rows |= {each["row"]["id"]: each["row"] | {"runs": runs} for each in noted if "row" in each}
+    return rows
+
+
+def _what_made(notebook: Notebook) -> dict[str, Any]:
+    """The parameters of a chapter, and the checksum of the archive that it could draw on."""
+    code = [cell for cell in notebook["cells"] if "outputs" in cell]
+    parameters = "".join("".join(cell["source"]) for cell in code if "parameters" in tags(cell))
+    checksums = [each["archive"] for each in notes(notebook) if "archive" in each]
+    return {"parameters": values_in(parameters), "archive": checksums[0] if checksums else None}
 
 
 def collect(notebooks: dict[str, Notebook]) -> Results:
     """The results of a build, from the executed notebook of each of its chapters."""
     comparable = {chapter: is_papers_run(notebook) for chapter, notebook in notebooks.items()}
-    noted = [note for notebook in notebooks.values() for note in notes(notebook)]
-    scored = {note["row"]["id"]: note["row"] for note in noted if "row" in note}
+    noted = [each for notebook in notebooks.values() for each in notes(notebook)]
+    scored: dict[str, Row] = {}
+    for notebook in notebooks.values():
+        scored |= _scored_rows(notebook)
 
     rows = []
     for key, claim in claims().items():
@@ -36,7 +63,9 @@ def collect(notebooks: dict[str, Notebook]) -> Results:
             rows.append(_row(key, claim, scored.get(key) or unscored(comparable[claim.chapter])))
     return {
         "version": __version__,
+        "libraries": _VERSIONS,
+        "chapters": {chapter: _what_made(notebook) for chapter, notebook in notebooks.items()},
         "comparable": all(comparable.values()),
         "rows": rows,
-        "findings": [note["finding"] for note in noted if "finding" in note],
+        "findings": [each["finding"] for each in noted if "finding" in each],
     }

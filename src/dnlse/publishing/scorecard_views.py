@@ -61,10 +61,11 @@ def _card(row: Row) -> str:
     details = [f"*The paper:* {row['printed']}"] if row["printed"] else []
     details.append(f"*Our number:* **{row['ours']}**, {row['measure']} ({_figure(row)})")
     details.append(f"*Why:* {row['reason']}")
+    runs = ", ".join(map(markdown.code, row["runs"]))
     paragraphs = [
         row["answer"],
         "\\\n".join(details),
-        f"*The rule of* `{row['id']}`: {row['rule']}",
+        f"*The rule of* `{row['id']}`: {row['rule']}" + (f"\\\n*Runs:* {runs}" if runs else ""),
     ]
     title = markdown.typeset(f"{row['paper']} {_verdict(row)}")
     body = "\n\n".join(map(markdown.typeset, paragraphs))
@@ -78,6 +79,23 @@ def cards(results: Results, kind: str) -> str:
     counts = Counter(row["verdict"] for row in rows)
     tally = " · ".join(f"{count} {_badge(verdict)}" for verdict, count in counts.most_common())
     return "\n\n".join([tally or "None is judged in this run.", *map(_card, rows)])
+
+
+def made_by(results: Results) -> str:
+    """The versions, the archive and the parameters of this build."""
+    libraries = ", ".join(f"{name} {number}" for name, number in results["libraries"].items())
+    paragraphs = [f"This book was built by dnlse {results['version']}, with {libraries}."]
+    chapters = results["chapters"]
+    for checksum in sorted({each["archive"] for each in chapters.values()} - {None}):
+        paragraphs.append(f"Its archive has the checksum `{checksum}`.")
+
+    lines = []
+    for chapter, made in chapters.items():
+        values = [f"{name} = {value!r}" for name, value in made["parameters"].items()]
+        lines.append(f"- {{doc}}`{chapter}`: {', '.join(map(markdown.code, values))}")
+    parameters = "\n".join(lines)
+    paragraphs.append(f":::{{dropdown}} The parameters of each chapter\n{parameters}\n:::")
+    return "\n\n".join(paragraphs)
 
 
 def rounding(_: Results) -> str:
@@ -97,5 +115,6 @@ VIEWS: dict[str, Callable[[Results], str]] = {
     "main": partial(cards, kind="main"),
     "supporting": partial(cards, kind="supporting"),
     "ours": partial(cards, kind="ours"),
+    "made-by": made_by,
     "rounding": rounding,
 }

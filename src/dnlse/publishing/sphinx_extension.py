@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from pybtex.plugin import register_plugin
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.logging import NAMESPACE, is_suppressed_warning
 
-from . import buttons, downloads, figure_links, scorecard
+from . import buttons, downloads, figure_links, scorecard, search
+from .bibliography import SurnameFirst
 from .plain_notebook import STAND_INS
 from .results_directive import ResultsDirective, chapter_pages, executed_notebooks
 
@@ -94,24 +96,11 @@ def _unlink_source_pages(
         context["body"] = re.sub(r'<a class="viewcode-back".*?</a>\n', "", context["body"])
 
 
-def _write_search_texts(app: Sphinx, error: Exception | None) -> None:
-    """Search takes its excerpts from the pages, which from disk it can load only as a script."""
-    if error is not None:
-        return
-    site = Path(app.outdir)
-    texts = {}
-    for page in sorted(app.env.found_docs):
-        whole = (site / f"{page}.html").read_text(encoding="utf-8")
-        article = whole[whole.find("<article") : whole.rfind("</article>")]
-        texts[f"{page}.html"] = re.sub(r"(?s)<(script|svg).*?</\1>|</?span[^>]*>", "", article)
-    script = f"window.pageTexts = {json.dumps(texts)};\n"
-    (site / "_static" / "page-texts.js").write_text(script, encoding="utf-8")
-
-
 def _write_results(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.statuscode == 0:
         results = scorecard.collect(executed_notebooks(app.env))
-        text = json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False)
+        # A parameter of a reader's own may be something that JSON lacks, such as a set.
+        text = json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False, default=repr)
         (Path(app.outdir).parent / "results.json").write_text(text + "\n", encoding="utf-8")
 
 
@@ -123,6 +112,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("dnlse_is_whole", True, "env")
     app.add_config_value("dnlse_own_folder", "", "env")  # if the chapter is a reader's own
     app.add_directive("results", ResultsDirective)
+    app.add_search_language(search.BookEnglish)
+    register_plugin("pybtex.style.formatting", "surname_first", SurnameFirst)
     app.connect("env-before-read-docs", _read_chapters_first)
     app.connect("doctree-read", _drop_empty_cells)
     app.connect("doctree-read", _find_own_pictures, priority=400)  # before Sphinx looks for them
@@ -134,6 +125,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("html-page-context", downloads.offer_notebook, priority=400)
     app.connect("html-page-context", buttons.add_buttons, priority=600)
     app.connect("build-finished", downloads.write_notebooks)
-    app.connect("build-finished", _write_search_texts)
+    app.connect("build-finished", search.write_page_texts)
     app.connect("build-finished", _write_results)
     return {"parallel_read_safe": False}

@@ -29,7 +29,7 @@ _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _MANUAL = "Manual"
 _ALWAYS_PRINTED = ("notation", "citing", "bibliography")
 
-_WORKS_CITED = "# Bibliography\n\n```{bibliography}\n:style: plain\n```\n"
+_WORKS_CITED = "# Bibliography\n\n```{bibliography}\n:style: surname_first\n```\n"
 
 
 def _copy(source: Path, target: Path) -> None:

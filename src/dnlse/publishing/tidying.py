@@ -44,7 +44,7 @@ def _drop_repeated_refusals(cells: list[Cell]) -> None:
             shown.clear()
         for output in list(cell.get("outputs", [])):
             reason = note(output).get("too_few_data")
-            if reason in shown:
+            if reason in shown and not figure_options(cell):  # there the note stands in for it
                 cell["outputs"].remove(output)
             elif reason and {"hide-cell", "remove-cell", "remove-output"}.isdisjoint(tags(cell)):
                 shown.add(reason)
@@ -54,7 +54,8 @@ def _figure_apart(cell: Cell) -> list[Cell]:
     """MyST-NB would give a figure's caption and label to every output of its cell."""
     if not figure_options(cell):
         return [cell]
-    drawn = [output for output in cell["outputs"] if picture(output)][:1]
+    # If the data were too few, the note takes the figure's place, and links to it stay true.
+    drawn = [x for x in cell["outputs"] if picture(x) or "too_few_data" in note(x)][:1]
     if not drawn:
         del cell["metadata"]["mystnb"]["figure"]
         return [cell]

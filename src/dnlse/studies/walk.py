@@ -48,9 +48,10 @@ from .walk_range import (
     span,
 )
 
-__all__: list[str] = []  # `fit_walk` is public as `dnlse.fit_walk`
+__all__ = ["FITTED_FOLDERS"]  # `fit_walk` is public as `dnlse.fit_walk`
 
-FITTED_FOLDERS = ("", "orbits", "mobility")  # of the archive. The others are kept for tests
+#: The folders of the archive to which the walk is fitted. The others are kept for its tests.
+FITTED_FOLDERS = ("", "orbits", "mobility")
 
 # What a run must show, if it is to test each quantity.
 _NEEDED_FOR_A_TEST = {
@@ -76,7 +77,7 @@ def _measure(quantity: str, run: xr.Dataset, seed: int) -> Estimate | None:
 class Walk:
     """The theory, with its mobility measured and the range in which it has been tested.
 
-    It speaks only of uniform rings with the g·a/|h| of the fit, and only between sizes and energies
+    It speaks only of uniform rings with the fit's ``g·a/|h|``, and only between sizes and energies
     at which it has matched a measurement: a time to a factor of 3, and a forecast to one of 1.5.
     Of any other ring it raises a ValueError with the reason. Each error includes the model's own,
     which is taken from the scatter of the points about the law.
@@ -206,7 +207,7 @@ class Walk:
         Args:
             quantity: ``"relaxation_time"``, ``"position_time"``, or ``"forecast"`` for the final D
                 as the first tenth of a run forecasts it.
-            ensembles: of uniform rings with the g·a/|h| of the fit.
+            ensembles: of uniform rings with the fit's ``g·a/|h|``.
 
         Returns:
             One comparison for each ensemble that measures the quantity. A time counts if it is

@@ -5,8 +5,9 @@ import csv
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
-from dnlse.publishing.figure_files import table
+from dnlse.publishing.figure_table import all_series, table, unnamed
 from dnlse.publishing.markdown import without_tex
 
 X = [1, 2]
@@ -25,6 +26,15 @@ CASES = {  # how to draw, and the last row of the table
     "uneven errors": (lambda ax: ax.errorbar(X, Y, [[1, 1], [3, 3]]), POINT | BAND),
     "band": (lambda ax: ax.fill_between(X, [29, 39], [33, 43]), {"t": "2"} | BAND),
     "level": (lambda ax: ax.axhline(40), {"S_KS": "40"}),
+    "span": (lambda ax: ax.axhspan(39, 43), BAND),
+    "mark at the foot": (
+        lambda ax: ax.plot(2, 0.02, transform=ax.get_xaxis_transform()),
+        {"t": "2"},
+    ),
+    "shifted for the eye": (
+        lambda ax: ax.plot(X, Y, transform=offset_copy(ax.transData, ax.figure, x=1)),
+        POINT,
+    ),
     "categories": (
         lambda ax: (ax.plot(X, Y), ax.set_xticks(X, [0, "hot"])),
         POINT | {"t": "hot"},
@@ -40,17 +50,42 @@ def test_the_numbers_stand_under_the_labels_of_their_axes(draw, last_row):
     lower.set(xlabel="$t$")
     upper.secondary_xaxis("top")
     draw(upper)
-    *_, row = csv.DictReader(table(canvas).splitlines())
+    *_, row = csv.DictReader(table(all_series(canvas)).splitlines())
     assert row == {"panel": "1 cold", "series": "series 1"} | last_row
 
 
-def test_a_series_is_named_by_its_label_and_a_field_has_no_table():
+def test_a_series_is_named_by_its_label_in_the_legend_or_out_of_it():
     canvas = Figure()
     axes = canvas.subplots()
-    canvas.colorbar(axes.imshow(np.eye(3)))
-    assert table(canvas) == ""
     axes.errorbar([1], [2], [3], label="$e = 1$, short")
-    assert table(canvas) == 'panel,series,x,y,y error\n1,"e = 1, short",1,2,3\n'
+    axes.plot([4], [5], label="_theory")
+    lines = ["panel,series,x,y,y error", '1,"e = 1, short",1,2,3', "1,theory,4,5,"]
+    assert table(all_series(canvas)).splitlines() == lines
+
+
+@pytest.mark.parametrize("origin, time", [("lower", 10), ("upper", 20)])
+def test_a_field_has_a_table_if_it_has_a_name(origin, time):
+    canvas = Figure()
+    axes = canvas.subplots()
+    axes.set(xlabel="site", ylabel="time")
+    image = axes.imshow([[1, 2, 3], [4, 5, 6]], extent=(-0.5, 2.5, 5, 25), origin=origin)
+    canvas.colorbar(image, label="density")
+    assert all_series(canvas) == []
+    image.set_label("field")
+    header, _, second, *_ = table(all_series(canvas)).splitlines()
+    assert (header, second) == ("panel,series,site,time,density", f"1,field,1,{time},2")
+
+
+def test_what_lacks_a_name_is_listed_but_a_sketch_needs_none():
+    canvas = Figure()
+    axes, sketch = canvas.subplots(2)
+    sketch.plot(X, Y)
+    sketch.set_axis_off()
+    axes.set_xlabel("t")
+    axes.plot(X, Y, label="named")
+    axes.fill_between(X, Y)
+    axes.inset_axes((0, 0, 0.5, 0.5)).axvline(1, label="takes the label of its panel's axis")
+    assert unnamed(all_series(canvas)) == ["the y axis of panel 1", "series 2, in panel 1"]
 
 
 def test_tex_becomes_plain_signs_and_the_words_round_it_stay():
