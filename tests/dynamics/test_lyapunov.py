@@ -145,6 +145,15 @@ def test_the_qr_interval_does_not_matter(state, interval, precision, tolerance):
     assert other.exponents == pytest.approx(usual.exponents, abs=tolerance)
 
 
+def test_by_default_exponents_that_would_be_all_rounding_are_right(state):
+    lattice, psi = state(8, e=0, g=1e-8)
+    default, single, double = (
+        lyapunov_spectrum(lattice, psi, 100, precision=precision).ks_entropy[-1]
+        for precision in (None, "float32", "float64")
+    )
+    assert default == double < single / 10
+
+
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_an_ill_conditioned_frame_recovers(state, precision):
     lattice, psi = state(56)

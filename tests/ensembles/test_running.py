@@ -13,6 +13,7 @@ import pytest
 import xarray as xr
 
 from dnlse import AccuracyWarning, Lattice, open_ensemble, run_ensemble
+from dnlse.dynamics.frame import Frame
 from dnlse.ensembles import processes, running, trajectory
 from dnlse.ensembles.accuracy import shortcomings
 from dnlse.ensembles.labels import labelled
@@ -177,12 +178,19 @@ def test_a_drifting_trajectory_is_redone_and_never_dropped(monkeypatch):
 
 @pytest.mark.parametrize("n_sites", [8, 64])  # the larger ring's propagator is cut to a band
 @pytest.mark.parametrize("h, t_max", [(1, 1e-3), (1, 100), (1e3, 0.1)])
-def test_a_ks_entropy_that_is_only_rounding_says_so(n_sites, h, t_max):
+def test_a_ks_entropy_that_would_be_all_rounding_is_found_in_double_precision(
+    n_sites, h, t_max, monkeypatch
+):
     """The KS entropy is exactly zero on a linear ring, but not on a weakly nonlinear one."""
     options = {"e": 0, "n_samples": 2, "t_max": t_max, "workers": 1, "progress": False}
+    linear = run_ensemble(Lattice(n_sites, h, g=0), **options)
+    assert shortcomings(linear) == []
+    assert "double_precision" not in run_ensemble(Lattice(n_sites, h, g=h / 20), **options)
+
+    monkeypatch.setattr(Frame, "is_lost_in_rounding", lambda *_: False)  # as in an older file
     with pytest.warns(AccuracyWarning, match="2 trajectories have a KS entropy so small"):
-        run_ensemble(Lattice(n_sites, h, g=0), **options)
-    assert shortcomings(run_ensemble(Lattice(n_sites, h, g=h / 20), **options)) == []
+        single = run_ensemble(Lattice(n_sites, h, g=0), **options)
+    assert linear.ks_entropy[:, -1].max() < 1e-6 * single.ks_entropy[:, -1].min()
 
 
 @pytest.mark.parametrize("where", ["here", "local", "cluster"])

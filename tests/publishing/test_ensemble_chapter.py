@@ -47,8 +47,7 @@ def test_data_that_obey_the_printed_law_are_told_so(tmp_path):
     source.write_text(forged, encoding="utf-8")
 
     text, verdicts = run_chapter(tmp_path, source)
-    assert "Our constants agree with the paper's" in text
-    assert "The extrapolation is compatible" in text
+    assert "The extrapolation does not exclude" in text
     assert "match our variance" not in text
     assert "two bases" not in text
     assert verdicts["scaling_law"] == "reproduced"

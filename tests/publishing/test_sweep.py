@@ -137,7 +137,7 @@ def test_a_chapter_runs_cleanly_and_says_what_differs(shell, folders, chapter, c
     if (chapter, case) == ("ensemble", "units, hot"):  # here each energy has its own record times
         assert refusals(shown) == []
     if (chapter, case) == ("ensemble", "one step, almost linear"):
-        assert sum("may be all rounding" in text for text in shown) == 1
+        assert not any("Caution" in text for text in shown)
     assert [text for text in shown if re.search(r"D∞ < 0\.0+\b", text)] == []
 
 

@@ -30,8 +30,8 @@ def run(tmp_path, monkeypatch, capsys):
     (tmp_path / "opening.png").touch()
 
     def command(action, new, old, readme=README):
-        (tmp_path / "results.json").write_text(json.dumps({"rows": [new]}))
-        snapshot.SNAPSHOT.write_text(json.dumps({"rows": [old]}))
+        (tmp_path / "results.json").write_text(json.dumps({"rows": [new], "version": "2"}))
+        snapshot.SNAPSHOT.write_text(json.dumps({"rows": [old], "version": "1"}))
         snapshot.README.write_text(readme, encoding="utf-8")
         return snapshot.main([action, str(tmp_path)]), capsys.readouterr().out
 

@@ -9,7 +9,7 @@ window.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -31,6 +31,15 @@ _BAND_ERROR = 1.6e-6  # the largest entry of the propagator that may fall outsid
 _MAX_AMPLIFICATION = {"float32": 2e3, "float64": 1e5}  # by how much one QR may magnify rounding
 _LYAPUNOV_TIMES_PER_QR = 2.5  # the frame then stays well within those limits, but for rare bursts
 _LONGEST_INTERVAL = 10**9  # steps; it keeps the count within an integer when nothing grows
+
+
+def least_resolved_growth(n_vectors: int, n_steps: Any) -> Any:
+    """The least sum of |ln R_jj| over so many steps that single precision gives to 2 %.
+
+    A step changes the length of each vector by about the epsilon. On linear rings, where nothing
+    grows, we found up to twice that.
+    """
+    return 100 * n_vectors * float(np.finfo(np.float32).eps) * np.maximum(n_steps, 1)
 
 
 def lagrangian_basis(n_sites: int, k: int, rng: np.random.Generator) -> Floats:
@@ -190,6 +199,11 @@ class Frame:
         self.retries += retries
         if interval and not amplification <= limit:
             self._ill_conditioned = True
+
+    def is_lost_in_rounding(self, n_steps: int) -> bool:
+        """Whether it has grown too little in so many steps for single precision."""
+        least = least_resolved_growth(self.log_growth.size, n_steps)
+        return self._dtype == np.float32 and bool(np.abs(self.log_growth).sum() < least)
 
     def cautions(self) -> list[str]:
         """A message if a single step has stretched the frame past its precision."""

@@ -47,7 +47,7 @@ def lyapunov_spectrum(
     n_exponents: int | None = None,
     times: ArrayLike | None = None,
     qr_interval: float | None = None,
-    precision: str = "float32",
+    precision: str | None = None,
 ) -> LyapunovRun:
     """The Benettin–Shimada algorithm, with tangent vectors carried by the exact tangent map.
 
@@ -72,7 +72,8 @@ def lyapunov_spectrum(
         qr_interval: the time between orthonormalisations. It changes the cost, not the result.
         precision: of the tangent vectors. ``"float32"`` also cuts the propagator to a band.
             ``"float64"`` does neither, takes about four times as long, and resolves exponents
-            below 1e-3.
+            below 1e-3. By default it is the first, and the second if the exponents are so small
+            that rounding would spoil them.
     """
     orbit = Orbit(lattice, psi, dt, checks.positive("t_max", t_max, checks.MAX_TIME))
     n_sites = lattice.n_sites
@@ -80,7 +81,7 @@ def lyapunov_spectrum(
         n_vectors = n_sites
     else:
         n_vectors = checks.count("n_exponents", n_exponents, most=2 * n_sites)
-    if precision not in ("float32", "float64"):
+    if precision not in (None, "float32", "float64"):
         raise ValueError(f"precision must be 'float32' or 'float64', not {precision!r}")
     transient = checked_transient(transient, orbit.dt)
     if qr_interval is not None:
@@ -94,7 +95,7 @@ def lyapunov_spectrum(
     )
 
     basis = lagrangian_basis(n_sites, n_vectors, checks.generator(seed))
-    frame = Frame(orbit, basis, precision, banded=precision == "float32")
+    frame = Frame(orbit, basis, precision or "float32", banded=precision != "float64")
     interval = frame.interval(qr_interval)
     if transient > 0:  # the frame turns toward the directions of fastest growth
         for segment in Schedule(transient, orbit.dt, times=()).segments():
@@ -102,18 +103,20 @@ def lyapunov_spectrum(
         frame.log_growth[:] = 0
     recorder = Recorder(orbit, frame, schedule, interval, keep_spectra=True)
     recorder.advance()
-    if dt is None and orbit.has_drifted():
+    needs_finer_step = dt is None and orbit.has_drifted()
+    needs_more_digits = precision is None and frame.is_lost_in_rounding(recorder.steps_done)
+    if needs_finer_step or needs_more_digits:
         return lyapunov_spectrum(
             lattice,
             psi,
             t_max,
-            orbit.dt / 2,
+            orbit.dt / 2 if needs_finer_step else orbit.dt,
             seed,
             transient=transient,
             n_exponents=n_exponents,
             times=times,
             qr_interval=qr_interval,
-            precision=precision,
+            precision="float64" if needs_more_digits else precision,
         )
 
     if times is not None:

@@ -44,12 +44,12 @@ def _log_growth(frame: Frame, n_steps: int) -> Floats:
     return frame.log_growth.copy()
 
 
-def window_rate(orbit: Orbit) -> float:
+def window_rate(orbit: Orbit, dtype: type = np.float32) -> float:
     """The sum of the positive exponents over a window that follows the orbit's present state."""
     lattice = orbit.lattice
     h, g, _ = scales(lattice)
     time_unit = 1 / (pace(h, g, orbit.a) or 1.0)
-    frame = Frame(orbit.copy(), _first_vectors(lattice.n_sites), np.float32, banded=True)
+    frame = Frame(orbit.copy(), _first_vectors(lattice.n_sites), dtype, banded=dtype is np.float32)
 
     half_alignment = max(round(ALIGNMENT_TIME / 2 * time_unit / orbit.dt), 1)  # in steps
     _log_growth(frame, half_alignment)
@@ -60,5 +60,8 @@ def window_rate(orbit: Orbit) -> float:
 
     alignment = 2 * half_alignment * 2**doublings
     n_steps = round(alignment * MEASURING_TIME / ALIGNMENT_TIME)
+    growth = _log_growth(frame, n_steps)
+    if frame.is_lost_in_rounding(n_steps):
+        return window_rate(orbit, np.float64)
     # The signs stay. Moduli would turn the noise of the smallest exponents into a bias.
-    return float(_log_growth(frame, n_steps).sum() / (n_steps * orbit.dt))
+    return float(growth.sum() / (n_steps * orbit.dt))

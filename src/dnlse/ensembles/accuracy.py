@@ -1,13 +1,10 @@
 """What makes a finished ensemble less accurate than promised, in sentences for its user."""
 
-import numpy as np
 import xarray as xr
 
+from ..dynamics.frame import least_resolved_growth
 from ..dynamics.splitting import DRIFT_LIMIT
-
-# On linear rings, whose S_KS is zero, the computed one is up to twice our estimate of the rounding.
-# This allows twice as much again.
-_ROUNDING_MARGIN = 4
+from .trajectory import DOUBLE_PRECISION
 
 
 def faults(data: xr.Dataset) -> list[str]:
@@ -22,19 +19,12 @@ def faults(data: xr.Dataset) -> list[str]:
 
 
 def _count_lost_in_rounding(data: xr.Dataset) -> int:
-    """How many trajectories end with an S_KS that rounding alone could give.
-
-    In each step, single precision changes the length of each of the N vectors by about its epsilon.
-    """
-    if "ks_rate" in data:
-        entropy = data["ks_rate"].mean("time")
-    elif "ks_entropy" in data:
-        entropy = data["ks_entropy"].isel(time=-1)
-    else:
+    """How many end with an S_KS that rounding may spoil. Only files from before 0.5 have any."""
+    if "ks_entropy" not in data:
         return 0
-    step = np.minimum(data["step"], data.t_max)
-    rounding = data.n_sites * np.finfo(np.float32).eps / step
-    return int((entropy < _ROUNDING_MARGIN * rounding).sum())
+    growth = data["ks_entropy"].isel(time=-1) * data.t_max
+    is_small = growth < least_resolved_growth(data.n_sites, data.t_max // data["step"])
+    return int((is_small & (data.get(DOUBLE_PRECISION, 0) != 1)).sum())
 
 
 def shortcomings(data: xr.Dataset) -> list[str]:
@@ -44,5 +34,5 @@ def shortcomings(data: xr.Dataset) -> list[str]:
     found = faults(data)
     count = _count_lost_in_rounding(data)
     if count:
-        found.append(f"{count} trajectories have a KS entropy so small that it may be all rounding")
+        found.append(f"{count} trajectories have a KS entropy so small that rounding may spoil it")
     return found

@@ -22,7 +22,7 @@ from ..inputs import checks
 from ..physics.lattice import Lattice, States, coefficients, digest, is_uniform_ring
 from .labels import labelled
 from .recipe import METHOD, Ensemble
-from .trajectory import Sample
+from .trajectory import DOUBLE_PRECISION, Sample
 
 FORMAT_VERSION = 2  # the newest. A file gets the lowest version that can hold it
 
@@ -49,6 +49,9 @@ _ORBIT_VARIABLES = {
         (), "i1", "1 if the chain could measure its autocorrelation time"
     ),
 }
+_OPTIONAL_VARIABLES = {
+    DOUBLE_PRECISION: Variable((), "i1", "1 if the tangent vectors needed double precision"),
+}
 _ATTRIBUTES = ("format_version", "n_sites", "a", "e", "t_max", "seed", "dt", "initial", "method")
 
 
@@ -58,7 +61,7 @@ def _variables() -> dict[str, Variable]:
         x.name: Variable(("time", "site") if x.by_site else ("time",), x.dtype, x.meaning)
         for x in OBSERVABLES.values()
     }
-    return _TANGENT_VARIABLES | observed | _ORBIT_VARIABLES
+    return _TANGENT_VARIABLES | observed | _ORBIT_VARIABLES | _OPTIONAL_VARIABLES
 
 
 def required_variables(tangent: bool, record: Sequence[str]) -> list[str]:
@@ -85,9 +88,9 @@ def write_atomically(path: Path, content: bytes | memoryview) -> None:
 def _stacked_variables(ensemble: Ensemble, samples: Sequence[Sample]) -> dict[str, xr.Variable]:
     """One row for each sample. An observable is NaN in the samples that predate it."""
     required = required_variables(ensemble.tangent, ensemble.record)
-    not_recorded = np.full(len(ensemble.times), np.nan)
     stacked = {}
     for name, variable in _variables().items():
+        not_recorded = np.full(len(ensemble.times) if variable.dimensions else (), np.nan)
         rows = np.array([sample.get(name, not_recorded) for sample in samples])
         gaps = np.isnan(rows)
         if gaps.all() and name not in required:

@@ -19,6 +19,7 @@ from .recipe import Ensemble
 CHECKPOINT_SECONDS = 120.0  # the most work on one trajectory that a crash can lose
 _MAX_HALVINGS = 4  # of the step, after which a drifting trajectory is kept, and reported
 _START_VARIABLES = ("initial_real", "initial_imag", "sampler_converged", "step")
+DOUBLE_PRECISION = "double_precision"  # a sample has this only if its tangent vectors needed it
 _THREADS = ThreadpoolController()
 
 Sample = dict[str, Any]  # one row of each variable of an ensemble file, or else a checkpoint
@@ -52,7 +53,8 @@ class Job:
 def _starting_point(job: Job) -> Sample:
     """The initial state, from a Markov chain of its own, and the step with which to try it."""
     if job.checkpoint:
-        return {name: job.checkpoint[name] for name in _START_VARIABLES}
+        kept = job.checkpoint.keys() & {*_START_VARIABLES, DOUBLE_PRECISION}
+        return {name: job.checkpoint[name] for name in kept}
     recipe = job.recipe
     if recipe.initial is None:
         state_seed, _ = recipe.seeds(job.index)
@@ -73,7 +75,8 @@ def _new_recorder(job: Job, start: Sample) -> Recorder:
         return Recorder(orbit, None, schedule, observables=job.observables)
     _, frame_seed = job.recipe.seeds(job.index)
     basis = lagrangian_basis(lattice.n_sites, lattice.n_sites, checks.generator(frame_seed))
-    frame = Frame(orbit, basis, np.float32, banded=True)
+    is_double = DOUBLE_PRECISION in start
+    frame = Frame(orbit, basis, np.float64 if is_double else np.float32, banded=not is_double)
     return Recorder(orbit, frame, schedule, frame.interval(), observables=job.observables)
 
 
@@ -92,8 +95,9 @@ def work(job: Job) -> Sample:
     """Go on with a trajectory for ``job.seconds``, and return it, or else a checkpoint.
 
     One that breaks the drift limit starts again from the same state with half the step. To drop it
-    would bias D, because it is the one with the tallest breather. The step, the drift and the
-    sampler's convergence are part of the result, so they raise no warning here.
+    would bias D, because it is the one with the tallest breather. One whose exponents are lost in
+    rounding starts again in double precision. The step, the drift and the sampler's convergence
+    are part of the result, so they raise no warning here.
     """
     with _THREADS.limit(limits=1):
         start = _starting_point(job)
@@ -105,6 +109,9 @@ def work(job: Job) -> Sample:
         may_halve = start["step"] > job.recipe.step / 2**_MAX_HALVINGS
         if recorder.orbit.has_drifted() and may_halve:
             start["step"] = start["step"] / 2
+            return start | _new_recorder(job, start).save()
+        if finished and recorder.frame and recorder.frame.is_lost_in_rounding(recorder.steps_done):
+            start[DOUBLE_PRECISION] = 1
             return start | _new_recorder(job, start).save()
     if not finished:
         return start | recorder.save()

@@ -23,7 +23,7 @@ from .manifest import CHECKSUMS, checksum, read_checksums
 from .plan import read_plan
 from .recipe import Ensemble
 from .store import Store
-from .trajectory import Job, work_to_the_end
+from .trajectory import DOUBLE_PRECISION, Job, work_to_the_end
 
 _REPLAY_TIME = 8.0  # over which chaos magnifies rounding by no more than about 1e5
 # The tangent vectors are in single precision. The orbit is in double, but is stored in single.
@@ -83,7 +83,8 @@ def _check_replay(ensemble: Ensemble, data: xr.Dataset) -> Iterator[str]:
         stored = early.isel(sample=index)
         _, frame_seed = ensemble.seeds(index)
         start = (ensemble.lattice, states[index], times[-1], float(stored["step"]))
-        replay = lyapunov_spectrum(*start, frame_seed, times=times)
+        precision = "float64" if stored.get(DOUBLE_PRECISION) == 1 else "float32"
+        replay = lyapunov_spectrum(*start, frame_seed, times=times, precision=precision)
         for name, tolerance in _REPLAY_TOLERANCES.items():
             if name not in stored:
                 continue
