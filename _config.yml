@@ -37,6 +37,8 @@ sphinx:
       - sphinx-mathjax-offline
       - dnlse.publishing.sphinx_extension
     nb_execution_raise_on_error: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_output_stderr: remove
     nb_render_markdown_format: myst
     bibtex_reference_style: author_year

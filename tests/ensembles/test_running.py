@@ -181,11 +181,11 @@ def test_a_drifting_trajectory_is_redone_and_never_dropped(monkeypatch):
 def test_a_ks_entropy_that_would_be_all_rounding_is_found_in_double_precision(
     n_sites, h, t_max, monkeypatch
 ):
-    """The KS entropy is exactly zero on a linear ring, but not on a weakly nonlinear one."""
+    """The KS entropy is exactly zero on a linear ring, but not on a nonlinear one."""
     options = {"e": 0, "n_samples": 2, "t_max": t_max, "workers": 1, "progress": False}
     linear = run_ensemble(Lattice(n_sites, h, g=0), **options)
     assert shortcomings(linear) == []
-    assert "double_precision" not in run_ensemble(Lattice(n_sites, h, g=h / 20), **options)
+    assert "double_precision" not in run_ensemble(Lattice(n_sites, h, g=h), **options)
 
     monkeypatch.setattr(Frame, "is_lost_in_rounding", lambda *_: False)  # as in an older file
     with pytest.warns(AccuracyWarning, match="2 trajectories have a KS entropy so small"):

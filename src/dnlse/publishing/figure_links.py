@@ -62,7 +62,7 @@ def _verdicts(app: Sphinx, label: str) -> str:
             link = f'<a href="scorecard.html#{anchor(row)}">{statement}</a>'
             links.setdefault(row["verdict"], []).append(link)
     return "".join(
-        f'<p class="figure-verdict"><b>{verdict.capitalize()}:</b> {" · ".join(rows)}</p>'
+        f'<p class="figure-verdict"><b>{verdict.capitalize()}:</b> {"; ".join(rows)}.</p>'
         for verdict, rows in links.items()
     )
 
