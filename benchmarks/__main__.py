@@ -6,7 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from . import accuracy, kernel_parts, rivals, scaling, waits
+from . import accuracy, kernel_parts, rivals, sampled, scaling, waits
 from .timing import machine
 
 # Each part returns Markdown, which the page includes from book/measured/<part>.md.
@@ -18,6 +18,8 @@ PARTS: dict[str, Callable[[], str]] = {
     "sizes": scaling.sizes,
     "uneven": scaling.uneven,
     "workers": scaling.workers,
+    "sampled": sampled.comparison,
+    "states": sampled.states,
     "drift": accuracy.drift,
     "precision": accuracy.precision,
 }

@@ -1,8 +1,6 @@
 """How the cost grows with the size and unevenness of the lattice, and falls with the workers."""
 
-import re
 from functools import partial
-from pathlib import Path
 
 import loky
 import numpy as np
@@ -18,6 +16,7 @@ from .timing import (
     elapsed_seconds,
     interleaved_cpu_seconds,
     median_seconds,
+    peak_megabytes,
     sgemm_rate,
     standard_state,
 )
@@ -27,19 +26,13 @@ _ENSEMBLE_SIZE = 64
 _SGEMM_SECONDS = 10
 
 
-def _peak_megabytes() -> str:
-    """The most memory that this process has held so far."""
-    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return f"{int(kilobytes) / 1024:.0f}"
-
-
 def _size_row(n_sites: int) -> list[object]:
     lattice, psi = standard_state(n_sites)
     short_time = max(50, round(1e7 / n_sites**2))  # the cost grows as N² or faster
     long_time = 10 * short_time
     with threadpool_limits(1):
         dt = lyapunov_spectrum(lattice, psi, short_time, times=[]).dt
-        memory_after_short = _peak_megabytes()
+        memory_after_short = peak_megabytes()
         seconds = median_seconds(partial(lyapunov_spectrum, lattice, psi, long_time, times=[]))
     milliseconds = 1e3 * seconds / long_time
     return [
@@ -47,7 +40,7 @@ def _size_row(n_sites: int) -> list[object]:
         f"1/{1 / dt:.0f}",
         f"{milliseconds:.3g}",
         memory_after_short,
-        _peak_megabytes(),
+        peak_megabytes(),
     ]
 
 

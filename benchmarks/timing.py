@@ -58,6 +58,12 @@ def interleaved_cpu_seconds(tasks: Mapping[str, Task], rounds: int) -> dict[str,
     return {name: statistics.median(values) for name, values in times.items()}
 
 
+def peak_megabytes() -> str:
+    """The most memory that this process has held so far."""
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    return f"{int(kilobytes) / 1024:.0f}"
+
+
 def standard_state(n_sites: int = 100) -> tuple[Lattice, States]:
     """The paper's ring, and the sampled state from which every timing starts."""
     lattice = Lattice(n_sites)
