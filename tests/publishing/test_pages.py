@@ -47,7 +47,7 @@ TOO_WIDE_CODE = """() => [...document.querySelectorAll(".cell_input pre")]
     .map(x => x.textContent.split("\\n").sort((a, b) => b.length - a.length)[0])"""
 # The browser makes whatever scrolls a tab stop.
 SCROLLING_FORMULAS = """() => [...document.querySelectorAll("span.math")]
-    .filter(x => getComputedStyle(x).overflowX != "visible").length"""
+    .filter(x => ["auto", "scroll"].includes(getComputedStyle(x).overflowX)).length"""
 FITS_THE_WINDOW = "() => document.documentElement.scrollWidth <= innerWidth"
 # A verdict must be seen without scrolling sideways at all.
 VERDICTS_OUT_OF_SIGHT = """() => [...document.querySelectorAll("article .sd-badge")]
