@@ -49,7 +49,7 @@ def code(text: str) -> str:
 def without_tex(text: str) -> str:
     """Text with its mathematics in plain signs: ``$S_\\mathrm{KS}$`` becomes ``S_KS``."""
     plain_text = re.sub(_MATHEMATICS, lambda tex: LatexNodes2Text().latex_to_text(tex[0]), text)
-    return " ".join(plain_text.split())
+    return " ".join(plain_text.replace("^*", "*").split())
 
 
 def _with_power_of_ten(found: re.Match[str]) -> str:

@@ -50,7 +50,15 @@ def _cut(run: xr.Dataset, t_max: float) -> xr.Dataset:
     cut = run.sel(time=slice(t_max * (1 + 1e-9)))
     if cut.time.size and _length(cut) >= t_max * (1 - _SAME_TIME):
         return cut
-    return run[["ks_entropy"]].interp(time=np.append(cut.time, t_max))
+    return at_times(run, np.append(cut.time, t_max))
+
+
+def at_times(run: xr.Dataset, times: Floats | float) -> xr.Dataset:
+    """S_KS at the given times: as it was recorded, or else interpolated."""
+    entropy = run[["ks_entropy"]]
+    if np.isin(times, run.time).all():  # one record alone cannot be interpolated
+        return entropy.sel(time=times)
+    return entropy.interp(time=times)
 
 
 def _is_known_at(run: xr.Dataset, times: Floats) -> NDArray[np.bool_]:
@@ -98,4 +106,4 @@ def comparable_times(runs: Sequence[xr.Dataset]) -> Floats:
 def at_comparable_times(runs: Runs) -> Runs:
     """S_KS of each run at the `comparable_times`."""
     times = comparable_times(list(runs.values()))
-    return {e: run[["ks_entropy"]].interp(time=times) for e, run in runs.items()}
+    return {e: at_times(run, times) for e, run in runs.items()}
