@@ -12,7 +12,7 @@ from ..inputs import checks
 from ..inputs.checks import Floats
 from .arguments import checked_ensembles
 
-__all__: list[str] = []  # it serves the other studies
+__all__ = ["at_times"]
 
 Runs = dict[float, xr.Dataset]  # by ascending energy
 
@@ -54,7 +54,7 @@ def _cut(run: xr.Dataset, t_max: float) -> xr.Dataset:
 
 
 def at_times(run: xr.Dataset, times: Floats | float) -> xr.Dataset:
-    """S_KS at the given times: as it was recorded, or else interpolated."""
+    """An ensemble's S_KS at the given times: as recorded, interpolated, or NaN outside the run."""
     entropy = run[["ks_entropy"]]
     if np.isin(times, run.time).all():  # one record alone cannot be interpolated
         return entropy.sel(time=times)
