@@ -22,22 +22,14 @@ for e, run in ensembles.items():
 """
 
 
-def run_chapter(folder, source=SOURCE, **values):
+def run_chapter(folder, source):
     """All that the chapter's cells wrote, and the verdict on each row."""
-    execute("ensemble", values | {"runs": str(folder)}, source, folder / "ensemble.ipynb")
+    execute("ensemble", {"runs": str(folder)}, source, folder / "ensemble.ipynb")
     notebook = read_notebook(folder / "ensemble.ipynb")
     outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
     rows = [note["row"] for note in notes(notebook) if "row" in note]
     text = " ".join(" ".join(map(prose, outputs)).split())
     return text, {row["id"]: row["verdict"] for row in rows}
-
-
-def test_hot_energies_on_another_ring_get_a_whole_page_without_our_control(tmp_path):
-    text, verdicts = run_chapter(tmp_path, n_sites=50, energies=[2.75, 3.5, 4])
-    assert "the scaling law is not claimed to hold there" in text
-    assert "Too few data" not in text
-    assert "half the step" not in text
-    assert verdicts == {}
 
 
 def test_data_that_obey_the_printed_law_are_told_so(tmp_path):

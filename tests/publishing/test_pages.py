@@ -17,6 +17,13 @@ from dnlse.publishing.tidying import OVERFLOW, WARNED
 pytestmark = [pytest.mark.book, pytest.mark.pages, pytest.mark.xdist_group("book")]
 
 PAGES = sorted(path.stem for path in bundle.BOOK.glob("*.md"))
+# The pages that a build's parameters do not reach.
+FIXED_PAGES = [
+    name
+    for name in PAGES
+    if name not in bundle.CHAPTERS
+    and not re.search(r"\{results\}|% Begin", (bundle.BOOK / f"{name}.md").read_text("utf-8"))
+]
 PHONE = {"width": 360, "height": 900}
 
 DEBRIS = re.compile(
@@ -100,7 +107,9 @@ def check_layout(page):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_whole_on_a_desktop_and_on_a_phone(open_page, built, name):
+def test_a_page_is_whole_on_a_desktop_and_on_a_phone(open_page, built, name, request):
+    if name in FIXED_PAGES:
+        request.getfixturevalue("papers_book")  # to check them in one build is enough
     with open_page(built / "html" / f"{name}.html") as (page, faults):
         page.wait_for_function(ALL_TYPESET)
         page.evaluate(UNFOLD)
@@ -177,6 +186,7 @@ def test_nothing_is_missing_or_amiss_at_the_papers_parameters(papers_book, chapt
 def test_each_of_the_papers_figures_leads_to_its_verdict_and_that_back(open_page, papers_book):
     start = papers_book / "html/figures.html"
     with open_page(start) as (page, faults):
+        page.route("**/tex-chtml.js", lambda route: route.fulfill(body=""))  # slow, and no link
         assert page.locator("figure").count() == 7
         for index in range(7):
             page.goto(start.as_uri())

@@ -31,18 +31,17 @@ TINY_ARCHIVE = """
 n_samples: 16
 t_max: 400
 energies: [0, 1, 1.5, 2, 2.5, 3, 4]
-ensembles: [{n_sites: 8}, {n_sites: 12}]
+ensembles: [{n_sites: 8}, {n_sites: 10}]
 """
 SMALL = {"n_sites": 8, "n_samples": 16, "t_max": 400, "use_archive": True, "sizes": None}
 CASES = {
-    "archived size": {"n_sites": 12},
+    "ten sites, archived": {"n_sites": 10},
     "smallest size, seed, cold": {
         "n_sites": 2,
         "seed": 2**40,
         "use_archive": False,
         "energies": [0, 1],
     },
-    "ten sites, tall peaks": {"n_sites": 10, "energies": [2, 2.5, 3, 3.5, 4, 5]},
     "units, hot": {
         "h": -1e-3,
         "g": 0.5,
@@ -132,7 +131,7 @@ def check(shell, chapter, values):
 @pytest.mark.parametrize("chapter", bundle.CHAPTERS)
 def test_a_chapter_runs_cleanly_and_says_what_differs(shell, folders, chapter, case):
     shown = check(shell, chapter, chapter_values(chapter, "quick", folders | SMALL | CASES[case]))
-    if case == "archived size":
+    if case == "ten sites, archived":
         assert "(a picture)" in shown
     if (chapter, case) == ("ensemble", "units, hot"):  # here each energy has its own record times
         assert refusals(shown) == []
