@@ -89,7 +89,7 @@ def _parts() -> list[_Part]:
     lattice, psi = standard_state()
     n_sites = lattice.n_sites
     basis = lagrangian_basis(n_sites, n_sites, np.random.default_rng(0))
-    frame = Frame(Orbit(lattice, psi, None), basis, np.float32, banded=True)
+    frame = Frame(Orbit(lattice, psi, None), basis, np.float32)
     seconds = _seconds_per_time_unit(lattice, psi, frame)
 
     steps_per_time = 1 / frame.orbit.dt

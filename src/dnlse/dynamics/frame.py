@@ -121,7 +121,8 @@ def _workspace(orbit: Orbit, band: _Band, n_vectors: int, dtype: DTypeLike) -> k
 class Frame:
     """Tangent vectors, given as the columns of a real (2N, k) array, carried along ``orbit``.
 
-    With ``banded``, the frame goes by the banded propagator wherever that is faster.
+    In single precision, the frame goes by the banded propagator wherever that is faster. The band
+    is cut off at about the rounding of single precision, so a frame in double never uses it.
 
     Attributes:
         log_growth: Σ ln R_jj over the QR decompositions so far, shape (k,). Change it in place.
@@ -130,7 +131,7 @@ class Frame:
         work: the kernels' arrays.
     """
 
-    def __init__(self, orbit: Orbit, vectors: Floats, dtype: DTypeLike, banded: bool) -> None:
+    def __init__(self, orbit: Orbit, vectors: Floats, dtype: DTypeLike) -> None:
         self.orbit = orbit
         self._dtype = np.dtype(dtype)
         n_vectors = vectors.shape[1]
@@ -139,7 +140,7 @@ class Frame:
         window = _longest_window(orbit, band.reach)
         # With a shorter window or fewer vectors, the probes and band cost as much as the frame.
         band_pays = window >= 2 and n_vectors > 3 * _COLOURS
-        self.window = window if banded and band_pays else 0
+        self.window = window if self._dtype == np.float32 and band_pays else 0
 
         self.work = _workspace(orbit, band, n_vectors, dtype)
         self.log_growth = self.work.log_growth

@@ -79,7 +79,7 @@ def tangent_map(
     """
     orbit = Orbit(lattice, psi, dt)
     schedule = Schedule(checks.positive("t", t), orbit.dt, times=())
-    frame = Frame(orbit, np.eye(2 * lattice.n_sites), np.float64, banded=False)
+    frame = Frame(orbit, np.eye(2 * lattice.n_sites), np.float64)
     for segment in schedule.segments():
         frame.advance(segment.dt, segment.n_steps, interval=None)
     return orbit.state(), frame.vectors()

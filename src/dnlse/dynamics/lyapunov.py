@@ -95,7 +95,7 @@ def lyapunov_spectrum(
     )
 
     basis = lagrangian_basis(n_sites, n_vectors, checks.generator(seed))
-    frame = Frame(orbit, basis, precision or "float32", banded=precision != "float64")
+    frame = Frame(orbit, basis, precision or "float32")
     interval = frame.interval(qr_interval)
     if transient > 0:  # the frame turns toward the directions of fastest growth
         for segment in Schedule(transient, orbit.dt, times=()).segments():

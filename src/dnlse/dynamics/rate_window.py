@@ -49,7 +49,7 @@ def window_rate(orbit: Orbit, dtype: type = np.float32) -> float:
     lattice = orbit.lattice
     h, g, _ = scales(lattice)
     time_unit = 1 / (pace(h, g, orbit.a) or 1.0)
-    frame = Frame(orbit.copy(), _first_vectors(lattice.n_sites), dtype, banded=dtype is np.float32)
+    frame = Frame(orbit.copy(), _first_vectors(lattice.n_sites), dtype)
 
     half_alignment = max(round(ALIGNMENT_TIME / 2 * time_unit / orbit.dt), 1)  # in steps
     _log_growth(frame, half_alignment)

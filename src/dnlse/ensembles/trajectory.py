@@ -60,9 +60,11 @@ def _starting_point(job: Job) -> Sample:
         state_seed, _ = recipe.seeds(job.index)
         with warnings.catch_warnings(action="ignore", category=checks.AccuracyWarning):
             draws = sample_microcanonical(recipe.lattice, recipe.e, recipe.a, 1, state_seed)
-        psi, converged = draws.states[0], draws.converged
+        psi = draws.states[0]
+        converged = draws.converged
     else:
-        psi, converged = recipe.initial[0], True
+        psi = recipe.initial[0]
+        converged = True
     return dict(zip(_START_VARIABLES, (psi.real, psi.imag, converged, recipe.step), strict=True))
 
 
@@ -75,8 +77,7 @@ def _new_recorder(job: Job, start: Sample) -> Recorder:
         return Recorder(orbit, None, schedule, observables=job.observables)
     _, frame_seed = job.recipe.seeds(job.index)
     basis = lagrangian_basis(lattice.n_sites, lattice.n_sites, checks.generator(frame_seed))
-    is_double = DOUBLE_PRECISION in start
-    frame = Frame(orbit, basis, np.float64 if is_double else np.float32, banded=not is_double)
+    frame = Frame(orbit, basis, np.float64 if DOUBLE_PRECISION in start else np.float32)
     return Recorder(orbit, frame, schedule, frame.interval(), observables=job.observables)
 
 
