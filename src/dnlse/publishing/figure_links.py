@@ -12,10 +12,9 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
 
-from . import scorecard
 from .markdown import typeset, without_tex
 from .outputs import figure_options, note, picture
-from .results_directive import executed_notebooks, picture_name
+from .results_directive import build_results, executed_notebooks, picture_name
 from .scorecard_views import anchor, judged_rows
 
 _LOG = logging.getLogger(__name__)
@@ -55,7 +54,7 @@ def _plots(app: Sphinx) -> dict[str, _Plot]:
 def _verdicts(app: Sphinx, label: str) -> str:
     """The rows of the scorecard that rest on a figure, as HTML with a line for each verdict."""
     links: dict[str, list[str]] = {}
-    for row in judged_rows(scorecard.collect(executed_notebooks(app.env))):
+    for row in judged_rows(build_results(app.env)):
         if row["figure"] == label:
             statement = html.escape(typeset(row["paper"]))
             statement = re.sub(r"\$(.+?)\$", r'<span class="math">\\(\1\\)</span>', statement)

@@ -50,6 +50,12 @@ def executed_notebooks(env: BuildEnvironment) -> dict[str, Notebook]:
     return {chapter: read_notebook(folder / f"{pages[chapter]}.ipynb") for chapter in pages}
 
 
+@cache
+def build_results(env: BuildEnvironment) -> scorecard.Results:
+    """What those notebooks found, as ``results.json`` holds it."""
+    return scorecard.collect(executed_notebooks(env))
+
+
 def executed_cells(env: BuildEnvironment) -> list[Cell]:
     """The code cells of all those notebooks."""
     cells = [cell for notebook in executed_notebooks(env).values() for cell in notebook["cells"]]
@@ -75,7 +81,7 @@ class ResultsDirective(SphinxDirective):
 
     def _myst(self, view: str, name: str = "") -> str:
         if known(view, ("cell", "figure", *VIEWS), "view") in VIEWS:
-            return VIEWS[view](scorecard.collect(executed_notebooks(self.env)))
+            return VIEWS[view](build_results(self.env))
         cells = executed_cells(self.env)
         if view == "figure":
             chosen = [cell for cell in cells if figure_options(cell).get("name") == name]

@@ -14,7 +14,6 @@ Results = dict[str, Any]
 
 # Those that can change a number.
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "xarray", "emcee", "mici")
-_VERSIONS = {"python": platform.python_version()} | {x: version(x) for x in _NUMERICAL_LIBRARIES}
 
 
 def _row(key: str, claim: Claim, scored: Row) -> Row:
@@ -61,9 +60,10 @@ def collect(notebooks: dict[str, Notebook]) -> Results:
     for key, claim in claims().items():
         if claim.chapter in notebooks:
             rows.append(_row(key, claim, scored.get(key) or unscored(comparable[claim.chapter])))
+    libraries = {name: version(name) for name in _NUMERICAL_LIBRARIES}
     return {
         "version": __version__,
-        "libraries": _VERSIONS,
+        "libraries": {"python": platform.python_version()} | libraries,
         "chapters": {chapter: _what_made(notebook) for chapter, notebook in notebooks.items()},
         "comparable": all(comparable.values()),
         "rows": rows,

@@ -17,10 +17,10 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.logging import NAMESPACE, is_suppressed_warning
 
-from . import buttons, downloads, figure_links, scorecard, search
+from . import buttons, downloads, figure_links, search
 from .bibliography import SurnameFirst
 from .plain_notebook import STAND_INS
-from .results_directive import ResultsDirective, chapter_pages, executed_notebooks
+from .results_directive import ResultsDirective, build_results, chapter_pages
 
 
 class _FailOnWarning(logging.Handler):
@@ -98,7 +98,7 @@ def _unlink_source_pages(
 
 def _write_results(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.statuscode == 0:
-        results = scorecard.collect(executed_notebooks(app.env))
+        results = build_results(app.env)
         # A parameter of a reader's own may be something that JSON lacks, such as a set.
         text = json.dumps(results, indent=1, ensure_ascii=False, allow_nan=False, default=repr)
         (Path(app.outdir).parent / "results.json").write_text(text + "\n", encoding="utf-8")
