@@ -1,10 +1,20 @@
 """Which ensembles a study compares, and at what length."""
 
+import numpy as np
 import pytest
+import xarray as xr
 
 from dnlse.inference.estimates import TooFewData
-from dnlse.studies.common_length import cut_to_common_length
+from dnlse.studies.common_length import at_times, cut_to_common_length
 from tests.real_data import archived, longest_run
+
+
+def test_an_entropy_is_read_at_a_record_interpolated_between_two_and_unknown_beyond():
+    entropy = [[1.0, 3.0, 4.0]]
+    run = xr.Dataset({"ks_entropy": (("sample", "time"), entropy)}, {"time": [10.0, 20.0, 40.0]})
+    read = at_times(run, np.array([5, 15, 20, 30, 50])).ks_entropy[0]
+    np.testing.assert_array_equal(read, [np.nan, 2, 3, 3.5, np.nan])
+    assert at_times(run.isel(time=[1]), 20).ks_entropy.item() == 3
 
 
 def test_runs_shorter_than_the_chosen_length_are_left_out():
