@@ -67,7 +67,8 @@ def _rectangle(table: pd.DataFrame, text: str, size: int | None) -> pd.DataFrame
         return table
 
     # pandas heads its columns with 0, 1, …, and gives the numbers below them a decimal point.
-    first, rest = [int(cell) for cell in table.iloc[0]], table.iloc[1:]
+    first = [int(cell) for cell in table.iloc[0]]
+    rest = table.iloc[1:]
     is_typed = is_whole[1:].any() if len(first) == 1 else len(first) == 2 and is_whole.all()
     is_from_pandas = first == list(range(len(first))) and not is_typed
     is_complex_matrix = len(first) > 1 and IMAGINARY_UNIT.search(rest.iat[0, 0])

@@ -64,13 +64,14 @@ def _layout(text: str, is_header: IsHeader) -> tuple[list[str], int, str, str]:
     rows = {k: _cells(line) for k, line in lines.items() if not re.match(_COMMENT, line)}
     # A header below a row of plain numbers would make a title of that row.
     top = takewhile(lambda k: k not in rows or not all(map(is_number, rows[k])), lines)
-    known = [k for k in top if is_header(names := _names(lines[k])) and not _has_value(names)]
+    names_in = {k: _names(lines[k]) for k in top}
+    known = [k for k, names in names_in.items() if is_header(names) and not _has_value(names)]
     first = next((k for k in rows if k > min(known, default=0) and _has_value(rows[k])), None)
     if first is None:
         raise ValueError("it holds no numbers, or none in its first 1000 lines")
 
     # A comment is a header only if it has one name for each cell.
-    known = [k for k in known if k in rows or len(_names(lines[k])) == len(rows[first])]
+    known = [k for k in known if k in rows or len(names_in[k]) == len(rows[first])]
     header = max([k for k in known if k < first] or [k for k in rows if k < first] or [0])
     first = min(k for k in rows if k > header)
     separator = _separator(re.sub(_UNIT, "", lines[header if header in rows else first]))

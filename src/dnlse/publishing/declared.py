@@ -121,8 +121,10 @@ def with_values(cell: str, values: Mapping[str, Any]) -> str:
     lines = cell.encode().splitlines(keepends=True)  # since ast counts columns in bytes
     for name, old in reversed(_assignments(cell).items()):
         if name in values:
-            first, last = old.lineno - 1, (old.end_lineno or 0) - 1
-            before, after = lines[first][: old.col_offset], lines[last][old.end_col_offset :]
+            first = old.lineno - 1
+            last = (old.end_lineno or 0) - 1
+            before = lines[first][: old.col_offset]
+            after = lines[last][old.end_col_offset :]
             lines[first : last + 1] = [before + repr(values[name]).encode() + after]
     return b"".join(lines).decode()
 

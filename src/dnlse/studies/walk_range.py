@@ -5,7 +5,6 @@ those between them. A peak of a given height takes a fixed energy, and so adds t
 two sizes, the limits of the range are therefore straight lines in 1/N.
 """
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, product
@@ -79,12 +78,11 @@ def energies_at(tested: Range, n_sites: int) -> tuple[float, float]:
     """The lowest and the highest energy of the range, at a size that lies within it."""
     smaller = [size for size in tested if size <= n_sites]
     larger = [size for size in tested if size >= n_sites]
-    lowest, highest = math.inf, -math.inf
+    energies = []
     for small, large in product(smaller, larger):
         for ends in zip(tested[large], tested[small], strict=True):
-            e = float(np.interp(1 / n_sites, [1 / large, 1 / small], ends))
-            lowest, highest = min(lowest, e), max(highest, e)
-    return lowest, highest
+            energies.append(float(np.interp(1 / n_sites, [1 / large, 1 / small], ends)))
+    return min(energies), max(energies)
 
 
 def span(low: float, high: float) -> str:

@@ -86,8 +86,10 @@ class PredictedOnset(FindingRule):
             return Prediction().judge(ours, onset.energy)
         lowest, highest = min(onset.slopes), max(onset.slopes)
         if onset.slopes[lowest].value >= ONSET_SLOPE:
-            place, nearest = f"below {lowest:g}", min(ours.value, lowest)
+            place = f"below {lowest:g}"
+            nearest = min(ours.value, lowest)
         else:
-            place, nearest = f"above {highest:g}", max(ours.value, highest)
+            place = f"above {highest:g}"
+            nearest = max(ours.value, highest)
         verdict = Prediction().judge(ours, Estimate(nearest, 0.0)).verdict
         return Judgement(verdict, f"We predicted {ours}, and found the onset {place}.")
