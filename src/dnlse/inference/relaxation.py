@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from emcee.autocorr import auto_window
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
@@ -123,6 +122,8 @@ class _Autocorrelation:
 
 def _self_consistent_window(integral: Floats) -> int:
     """The first lag M with M ≥ 5·τ(M), or the last lag if there is none."""
+    from emcee.autocorr import auto_window  # slow to import, and needed only here
+
     # emcee would answer 0 if there is none, so the last lag is made to qualify.
     return int(auto_window(np.append(integral[:-1], 0), _WINDOW))
 

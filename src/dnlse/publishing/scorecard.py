@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from .._version import __version__
+from ..inputs import bundle
 from ..scorecard.claims import Claim, claims, unscored
 from .declared import values_in
 from .outputs import Notebook, is_papers_run, note, notes, tags
@@ -56,10 +57,10 @@ def collect(notebooks: dict[str, Notebook]) -> Results:
     for notebook in notebooks.values():
         scored |= _scored_rows(notebook)
 
+    in_the_book = tuple(chapter for chapter in bundle.CHAPTERS if chapter in notebooks)
     rows = []
-    for key, claim in claims().items():
-        if claim.chapter in notebooks:
-            rows.append(_row(key, claim, scored.get(key) or unscored(comparable[claim.chapter])))
+    for key, claim in claims(in_the_book).items():
+        rows.append(_row(key, claim, scored.get(key) or unscored(comparable[claim.chapter])))
     libraries = {name: version(name) for name in _NUMERICAL_LIBRARIES}
     return {
         "version": __version__,

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from emcee.autocorr import integrated_time
 
 from ..inputs.checks import Floats
 from .interrupts import ctrl_c_postponed
@@ -84,6 +83,8 @@ class _Pilot:
 
 def _autocorrelation_time(series: Floats) -> float:
     """τ = 1 + 2·Σ ρ(s) in records, with Sokal's window, of the slowest column that moves."""
+    from emcee.autocorr import integrated_time  # slow to import, and needed only here
+
     moves = np.ptp(series, axis=0) > _ROUNDING * np.abs(series).max(axis=0)
     if not moves.any():
         return float(_PILOT_RECORDS)

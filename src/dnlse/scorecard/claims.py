@@ -87,10 +87,10 @@ def parse_claims(chapter: str, text: str) -> dict[str, Claim]:
 
 
 @cache
-def claims() -> dict[str, Claim]:
-    """Every row by its id, in the order of the scorecard: by kind, and then by chapter."""
+def claims(chapters: tuple[str, ...] = bundle.CHAPTERS) -> dict[str, Claim]:
+    """The rows of these chapters by id, in the scorecard's order: by kind, and then by chapter."""
     every: dict[str, Claim] = {}
-    for chapter in bundle.CHAPTERS:
+    for chapter in chapters:
         path = bundle.BOOK / "claims" / f"{chapter}.yml"
         if not path.exists():
             continue
