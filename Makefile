@@ -12,20 +12,22 @@ CELLS := build/cells
 # The install compiles no bytecode, so each module must keep it from its first import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book test sweep reproduce replicate snapshot benchmark install install-test
+.PHONY: book lint test sweep reproduce replicate snapshot benchmark install install-test
 .NOTPARALLEL:
 
 book: install
 	$(BIN)/dnlse book --profile $(PROFILE) $(if $(filter-out no No NO false 0,$(PDF)),--pdf)
 
-# Every core has a process of its own, so more threads would only spin.
-test: export OPENBLAS_NUM_THREADS = 1
-test: install-test
+lint: install-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf $(CELLS) && mkdir -p $(CELLS) && cp $$(grep -l '^jupytext:' book/*.md) $(CELLS)
 	$(BIN)/jupytext -q --to ipynb $(CELLS)/*.md && $(BIN)/ruff check $(CELLS)/*.ipynb
 	$(BIN)/mypy
+
+# Every core has a process of its own, so more threads would only spin.
+test: export OPENBLAS_NUM_THREADS = 1
+test: lint
 	$(BIN)/pytest -n auto --maxprocesses 4 -m "not sweep"
 
 # Run every chapter with other parameters than the paper's, and check the quick book's pages.
