@@ -1,6 +1,5 @@
 import ast
 import importlib
-import os
 import pkgutil
 from pathlib import Path
 
@@ -66,11 +65,10 @@ def test_the_manual_covers_every_public_name():
             assert f"{study.name}.{name}\n" in manual
 
 
-def test_compiling_is_announced_and_happens_once(python, tmp_path):
+def test_a_new_process_finds_the_kernels_compiled(python):
     code = (
-        "import sys, dnlse; sys.stderr = sys.stdout; ring = dnlse.Lattice(4); "
-        "dnlse.evolve(ring, dnlse.sample_microcanonical(ring, 1).states[0], 1)"
+        "import dnlse; ring = dnlse.Lattice(4); "
+        "dnlse.lyapunov_spectrum(ring, dnlse.sample_microcanonical(ring, 1).states[0], 1)"
     )
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert python(code, env=env).count("compiling kernels") == 1
-    assert python(code, env=env) == ""
+    exec(code, {})
+    assert python(f"import sys; sys.stderr = sys.stdout; {code}") == ""

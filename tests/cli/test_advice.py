@@ -11,6 +11,8 @@ from dnlse.ensembles.recipe import Ensemble
 from dnlse.ensembles.store import Store
 from tests.archived_walk import archived_walk
 
+pytestmark = pytest.mark.xdist_group("archived_walk")  # so that it is fitted once
+
 RING = Lattice(100)
 
 

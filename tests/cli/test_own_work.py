@@ -12,6 +12,8 @@ from dnlse.inputs import bundle
 from dnlse.publishing.parameters import Parameters
 from tests.archived_walk import archived_walk
 
+pytestmark = pytest.mark.xdist_group("archived_walk")  # so that it is fitted once
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder_with_one_fit(tmp_path, monkeypatch):

@@ -10,6 +10,8 @@ from dnlse.cli import advice
 from dnlse.inputs import bundle
 from tests.archived_walk import archived_walk
 
+pytestmark = pytest.mark.xdist_group("archived_walk")  # so that it is fitted once
+
 PAGE = (bundle.BOOK / "planning.md").read_text(encoding="utf-8")
 
 

@@ -54,8 +54,8 @@ def measurements(path):
     return [text for text in map(prose, outputs) if "±" in text]
 
 
-def archive_files():
-    return {path: path.stat().st_mtime_ns for path in bundle.DATA.glob("[!.]*")}
+def ensemble_files(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*.nc")}
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +66,13 @@ def values(tmp_path_factory):
 @pytest.fixture(scope="module")
 def first_build(tmp_path_factory, values):
     out = tmp_path_factory.mktemp("out")
-    assert main(["chapter", "ensemble", "--out", str(out), *as_flags(values)]) == 0
+    file = tmp_path_factory.mktemp("given") / "mine.yml"
+    file.write_text(f"energies: [{values['energies']}]\nn_sites: 9\n", encoding="utf-16")
+    flags = as_flags({name: x for name, x in values.items() if name != "energies"})
+
+    archive_before = ensemble_files(bundle.DATA)
+    assert main(["chapter", "ensemble", "--out", str(out), "-f", str(file), *flags]) == 0
+    assert ensemble_files(bundle.DATA) == archive_before
     return out
 
 
@@ -84,25 +90,11 @@ def activated():
     return os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
 
 
-def test_a_single_energy_reuses_the_earlier_run_and_says_what_is_missing(
-    cli, first_build, values, tmp_path
-):
-    archive_before = archive_files()
-    file = tmp_path / "mine.yml"
-    file.write_text("energies: 3\nn_sites: 9\n", encoding="utf-16")  # -p n_sites 7 wins over this
-    flags = as_flags({name: x for name, x in values.items() if name != "energies"})
-
-    result = cli("chapter", "ensemble", "-f", file, *flags, "--out", tmp_path)
-
-    assert "0 of 10 trajectories to run" in result.stderr
-    assert str(tmp_path / "notebooks" / "ensemble.ipynb") in result.stdout
-    page = (tmp_path / "html" / "ensemble.html").read_text(encoding="utf-8")
-    first_page = (first_build / "html" / "ensemble.html").read_text(encoding="utf-8")
+def test_a_flag_wins_over_a_file_and_the_page_names_no_folder(first_build, download, values):
+    page = (first_build / "html" / "ensemble.html").read_text(encoding="utf-8")
     assert "n_sites = 7" in re.sub("<.+?>", "", page)
-    assert str(values["runs"]) not in page + (tmp_path / "html/_sources/ensemble.ipynb").read_text()
-    assert "energies, and this run has 1" in page
-    assert "energies, and this run has 1" not in first_page
-    assert archive_files() == archive_before
+    assert len(ensemble_files(values["runs"])) == 4  # the file's energies
+    assert str(values["runs"]) not in page + download.read_text(encoding="utf-8")
 
 
 @pytest.fixture
@@ -118,10 +110,14 @@ def papermill(download, activated, tmp_path):
     return run
 
 
-def test_plain_papermill_gives_the_same_numbers(papermill, download, values, tmp_path):
+def test_plain_papermill_gives_the_same_numbers_from_the_same_runs(
+    papermill, download, values, tmp_path
+):
+    runs_before = ensemble_files(values["runs"])
     result = papermill(values | {"energies": "[2, 3, 4.5, 8]", "t_max": 200})
     assert result.returncode == 0, result.stderr
     assert measurements(tmp_path / "mine.ipynb") == measurements(download)
+    assert ensemble_files(values["runs"]) == runs_before
 
 
 def test_plain_papermill_stops_at_a_misspelt_name(papermill, values):

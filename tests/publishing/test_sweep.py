@@ -53,7 +53,7 @@ CASES = {
     },
     "small counts, no hopping": {"n_samples": 1, "t_max": 1, "h": 0},
     "one step, almost linear": {"n_samples": 8, "t_max": 1e-3, "a": 1e-8},
-    "large count, one energy": {"n_samples": 251, "t_max": 20, "energies": [2.5], "sizes": [3]},
+    "large count, one energy": {"n_samples": 50, "t_max": 20, "energies": [2.5], "sizes": [3]},
 }
 HOT = {"energies": [3, 3.5, 4]}
 # These once failed. All but the last need the real archive, with its controls and long runs.
@@ -135,9 +135,15 @@ def test_a_chapter_runs_cleanly_and_says_what_differs(shell, folders, chapter, c
         assert "(a picture)" in shown
     if (chapter, case) == ("ensemble", "units, hot"):  # here each energy has its own record times
         assert refusals(shown) == []
+    if (chapter, case) == ("ensemble", "large count, one energy"):
+        assert any("energies, and this run has 1" in text for text in refusals(shown))
     if (chapter, case) == ("ensemble", "one step, almost linear"):
         assert not any("Caution" in text for text in shown)
     assert [text for text in shown if re.search(r"D∞ < 0\.0+\b", text)] == []
+
+
+def test_the_sampling_chapter_asks_for_no_more_states_than_one_call_gives(shell):
+    check(shell, "sampling", chapter_values("sampling", "quick", {"n_sites": 8, "n_samples": 251}))
 
 
 @pytest.mark.parametrize("chapter, given", ONCE_WRONG)

@@ -15,6 +15,8 @@ from dnlse.studies.walk_range import (
 from tests.archived_walk import archived_walk
 from tests.real_data import archived, archived_folder
 
+pytestmark = pytest.mark.xdist_group("archived_walk")  # so that it is fitted once
+
 
 def edge_runs():
     return [open_ensemble(path) for path in (Path(__file__).parent / "walk_range").glob("*.nc")]
