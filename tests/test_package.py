@@ -68,7 +68,9 @@ def test_the_manual_covers_every_public_name():
 def test_a_new_process_finds_the_kernels_compiled(python):
     code = (
         "import dnlse; ring = dnlse.Lattice(4); "
-        "dnlse.lyapunov_spectrum(ring, dnlse.sample_microcanonical(ring, 1).states[0], 1)"
+        "psi = dnlse.sample_microcanonical(ring, 1).states[0]; "
+        "dnlse.evolve(ring, psi, 1); "
+        "dnlse.lyapunov_spectrum(ring, psi, 1)"
     )
     exec(code, {})
     assert python(f"import sys; sys.stderr = sys.stdout; {code}") == ""

@@ -1,5 +1,6 @@
 """One chapter with a reader's own parameters: by the command, by papermill and in JupyterLab."""
 
+import io
 import json
 import os
 import re
@@ -8,7 +9,7 @@ import subprocess
 import sys
 import sysconfig
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 
 import nbformat
 import pytest
@@ -54,8 +55,8 @@ def measurements(path):
     return [text for text in map(prose, outputs) if "±" in text]
 
 
-def ensemble_files(folder):
-    return {path: path.stat().st_mtime_ns for path in folder.rglob("*.nc")}
+def files_in(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.glob("[!.]*")}
 
 
 @pytest.fixture(scope="module")
@@ -70,9 +71,11 @@ def first_build(tmp_path_factory, values):
     file.write_text(f"energies: [{values['energies']}]\nn_sites: 9\n", encoding="utf-16")
     flags = as_flags({name: x for name, x in values.items() if name != "energies"})
 
-    archive_before = ensemble_files(bundle.DATA)
-    assert main(["chapter", "ensemble", "--out", str(out), "-f", str(file), *flags]) == 0
-    assert ensemble_files(bundle.DATA) == archive_before
+    archive_before = files_in(bundle.DATA)
+    with redirect_stdout(io.StringIO()) as printed:
+        assert main(["chapter", "ensemble", "--out", str(out), "-f", str(file), *flags]) == 0
+    assert str(out / "notebooks" / "ensemble.ipynb") in printed.getvalue()
+    assert files_in(bundle.DATA) == archive_before
     return out
 
 
@@ -93,7 +96,7 @@ def activated():
 def test_a_flag_wins_over_a_file_and_the_page_names_no_folder(first_build, download, values):
     page = (first_build / "html" / "ensemble.html").read_text(encoding="utf-8")
     assert "n_sites = 7" in re.sub("<.+?>", "", page)
-    assert len(ensemble_files(values["runs"])) == 4  # the file's energies
+    assert len(list(values["runs"].rglob("*.nc"))) == 4  # the file's energies
     assert str(values["runs"]) not in page + download.read_text(encoding="utf-8")
 
 
@@ -113,11 +116,11 @@ def papermill(download, activated, tmp_path):
 def test_plain_papermill_gives_the_same_numbers_from_the_same_runs(
     papermill, download, values, tmp_path
 ):
-    runs_before = ensemble_files(values["runs"])
+    runs_before = files_in(values["runs"])
     result = papermill(values | {"energies": "[2, 3, 4.5, 8]", "t_max": 200})
     assert result.returncode == 0, result.stderr
     assert measurements(tmp_path / "mine.ipynb") == measurements(download)
-    assert ensemble_files(values["runs"]) == runs_before
+    assert files_in(values["runs"]) == runs_before
 
 
 def test_plain_papermill_stops_at_a_misspelt_name(papermill, values):
