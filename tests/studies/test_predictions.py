@@ -55,6 +55,7 @@ def test_only_the_run_that_a_prediction_names_tests_it():
     assert found[100, "slope"].measured is None
     assert found[160, "slope"].measured.value == pytest.approx(-0.4, abs=0.01)
     assert found[160, "spread"].measured.value == pytest.approx(0.7, abs=0.01)
+    assert [run.e for run in found[160, "spread"].tests] == [2.6]
 
 
 def test_an_onset_outside_the_tested_energies_is_extrapolated_with_an_error():

@@ -1,7 +1,7 @@
 """Our registered predictions, each beside what its test measured."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class Prediction:
     predicted: Estimate  #: as registered
     measured: Estimate | None  #: None until the archive holds the test
     naive: float | None  #: what a rule with no theory predicted, if that was registered too
+    tests: list[xr.Dataset] = field(repr=False, compare=False)  #: the runs that were measured
 
 
 def check_predictions(
@@ -73,6 +74,7 @@ def check_predictions(
                 predicted=Estimate(*entry[quantity]),
                 measured=_measure(quantity, matching, seed),
                 naive=entry.get("naive"),
+                tests=matching,
             )
     return predictions
 
