@@ -84,7 +84,7 @@ ensembles:
   - {tangent: false, folder: position, seed: 3, n_sites: 100, n_samples: 16, t_max: 8e6, energies: [3.25], dt: 1/24}
   - {tangent: false, folder: position, seed: 3, n_sites: 100, n_samples: 16, t_max: 2e7, energies: [3.5], dt: 1/26}
 
-  # The longest orbits, with sampled KS rates. The rules of the verdicts ask for 32 at each energy.
-  - {tangent: false, record: [ks_rate], folder: long, seed: 4, n_sites: 100, n_samples: 30, t_max: 1e7, energies: [3], dt: 1/22}
-  - {tangent: false, record: [ks_rate], folder: long, seed: 4, n_sites: 100, n_samples: 30, t_max: 2e7, energies: [3.25], dt: 1/24}
-  - {tangent: false, record: [ks_rate], folder: long, seed: 4, n_sites: 100, n_samples: 30, t_max: 4e7, energies: [3.5], dt: 1/26}
+  # The longest orbits, with sampled KS rates. Their number was fixed with the rules of the verdicts.
+  - {tangent: false, record: [ks_rate], folder: long, seed: 4, n_sites: 100, n_samples: 32, t_max: 1e7, energies: [3], dt: 1/22}
+  - {tangent: false, record: [ks_rate], folder: long, seed: 4, n_sites: 100, n_samples: 32, t_max: 2e7, energies: [3.25], dt: 1/24}
+  - {tangent: false, record: [ks_rate], folder: long, seed: 4, n_sites: 100, n_samples: 32, t_max: 4e7, energies: [3.5], dt: 1/26}
