@@ -72,10 +72,10 @@ def first_build(tmp_path_factory, values):
     flags = as_flags({name: x for name, x in values.items() if name != "energies"})
 
     archive_before = files_in(bundle.DATA)
-    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(printed):
+    with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()) as progress:
         assert main(["chapter", "ensemble", "--out", str(out), "-f", str(file), *flags]) == 0
     assert str(out / "notebooks" / "ensemble.ipynb") in printed.getvalue()
-    assert "40 of 40 trajectories to run" in printed.getvalue()
+    assert "40 of 40 trajectories to run" in progress.getvalue()
     assert files_in(bundle.DATA) == archive_before
     return out
 
