@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy.special import jv
-from threadpoolctl import threadpool_limits
 
 from ..compiled.simd import aligned, aligned_zeros
 from ..inputs.checks import Floats
 from ..physics.lattice import scales
+from ..physics.threads import one_blas_thread
 from .kernels import benettin as kernel
 from .kernels.matrix import TILE_ROWS
 from .kernels.orbit import STAGES
@@ -49,7 +49,7 @@ def lagrangian_basis(n_sites: int, k: int, rng: np.random.Generator) -> Floats:
     the same, in reverse order.
     """
     gaussian = rng.standard_normal((min(k, n_sites), 2 * n_sites)).view(np.complex128)
-    with threadpool_limits(1):  # on a busy machine, BLAS threads spend seconds on each other
+    with one_blas_thread():
         unitary = np.linalg.qr(gaussian.T).Q.T
     n_conjugates = max(k - n_sites, 0)
     conjugates = 1j * unitary[::-1][:n_conjugates]

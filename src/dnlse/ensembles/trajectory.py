@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ..dynamics.frame import Frame, lagrangian_basis
 from ..dynamics.observables import recorded_names
@@ -13,6 +12,7 @@ from ..dynamics.recorder import Recorder
 from ..dynamics.schedule import Schedule
 from ..dynamics.splitting import Orbit
 from ..inputs import checks
+from ..physics.threads import one_blas_thread
 from ..sampling.microcanonical import sample_microcanonical
 from .recipe import Ensemble
 
@@ -20,7 +20,6 @@ CHECKPOINT_SECONDS = 120.0  # the most work on one trajectory that a crash can l
 _MAX_HALVINGS = 4  # of the step, after which a drifting trajectory is kept, and reported
 _START_VARIABLES = ("initial_real", "initial_imag", "sampler_converged", "step")
 DOUBLE_PRECISION = "double_precision"  # a sample has this only if its tangent vectors needed it
-_THREADS = ThreadpoolController()
 
 Sample = dict[str, Any]  # one row of each variable of an ensemble file, or else a checkpoint
 
@@ -100,7 +99,7 @@ def work(job: Job) -> Sample:
     rounding starts again in double precision. The step, the drift and the sampler's convergence
     are part of the result, so they raise no warning here.
     """
-    with _THREADS.limit(limits=1):
+    with one_blas_thread():
         start = _starting_point(job)
         recorder = _new_recorder(job, start)
         if job.checkpoint:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from ..inputs import checks
 from ..inputs.checks import Floats, Seed
+from ..physics.threads import one_blas_thread
 from .convergence import Convergence
 from .decay_law import DecayLaw
 from .emcee_sampler import run_emcee
@@ -114,7 +114,7 @@ def fit_decay(
 
         run_chains = run_hmc
 
-    with threadpool_limits(1):  # the matrices are tiny, and threads would only wait for each other
+    with one_blas_thread():
         posterior = Posterior(times, ks_entropy, law or DecayLaw(), t_min, correlated)
         chains, convergence = run_chains(posterior, checks.generator(seed), max_steps)
         draws = np.concatenate(chains)

@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 from scipy.optimize import OptimizeResult, minimize
-from threadpoolctl import threadpool_limits
 
 from ..inputs import checks
 from ..inputs.checks import Floats
 from .lattice import Lattice, States, coefficients, is_homogeneous, is_uniform_ring, scales
+from .threads import one_blas_thread
 
 
 def _peak(n_sites: int, centre: int, width: float) -> Floats:
@@ -118,7 +118,7 @@ def _local_extremes(lattice: Lattice, a: float, sign: int) -> States:
         options = {"ftol": 1e-15, "gtol": 1e-12, "maxiter": 5000}
         return minimize(cost_and_gradient, x, jac=True, method="L-BFGS-B", options=options)
 
-    with threadpool_limits(1):  # on vectors this short, more BLAS threads only cost time
+    with one_blas_thread():
         results = [climb(psi) for psi in _trial_states(lattice, norm, sign)]
     results.sort(key=lambda result: result.fun)
     return np.array([state_of(result.x) for result in results])
