@@ -7,7 +7,10 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from dnlse import Lattice, sample_microcanonical
+from dnlse._garbage import collect_garbage_rarely
 from dnlse.cli import main
+
+collect_garbage_rarely()
 
 
 def pytest_addoption(parser):

@@ -3,6 +3,7 @@
 To keep it cheap, the cells run in this process, on a tiny archive, and Sphinx makes no pages.
 """
 
+import gc
 import re
 import warnings
 
@@ -84,6 +85,7 @@ def shell(monkeypatch):
     monkeypatch.setattr(figure_files, "_drawing", lambda canvas: b"")
     monkeypatch.setattr(Figure, "savefig", check_axes)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # starting workers would take most of the time
+    gc.freeze()  # or the reset would search all that is imported for garbage
     yield InteractiveShell.instance()
     InteractiveShell.instance().reset()
 

@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Sequence
 from functools import cache
 
+from .._garbage import collect_garbage_rarely
 from ..inputs.bundle import BuildError
 from .flags import read_flags
 
@@ -23,6 +24,7 @@ def _tell(text: str) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line. Exits with 2 for bad input, 1 for a failure and 130 for Ctrl-C."""
+    collect_garbage_rarely()
     os.environ["PYTHONSAFEPATH"] = "1"  # no process that we start imports from the working folder
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(line_buffering=True)  # so that a log file is never behind

@@ -17,6 +17,7 @@ from typing import Any
 import loky
 import psutil
 
+from .._garbage import collect_garbage_rarely
 from ..compiled.jit import announcer
 from ..inputs import checks
 
@@ -56,6 +57,7 @@ def _exit_with(parent_pid: int) -> None:
 
 def _prepare_worker(parent_pid: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
+    collect_garbage_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent_pid,), daemon=True).start()
 

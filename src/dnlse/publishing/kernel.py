@@ -13,6 +13,8 @@ from typing import Any
 
 from ipykernel.kernelapp import IPKernelApp
 
+from .._garbage import collect_garbage_rarely
+
 
 class KernelApp(IPKernelApp):
     def init_connection_file(self) -> None:
@@ -30,4 +32,5 @@ class KernelApp(IPKernelApp):
 
 
 if __name__ == "__main__":
+    collect_garbage_rarely()
     KernelApp.launch_instance()

@@ -22,7 +22,13 @@ from .parameters import Parameters
 from .passages import text_of_any_run
 from .pdf import PDF_NAME, write_pdf
 
-JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"  # it has no __main__
+# The program that runs Jupyter Book, which has no __main__.
+JUPYTER_BOOK = """
+from dnlse._garbage import collect_garbage_rarely
+collect_garbage_rarely()
+from jupyter_book.cli.main import main
+main()
+"""
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 # The PDF leaves out this part of the book, the manual of the software, but for these pages.
