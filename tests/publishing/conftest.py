@@ -4,6 +4,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -97,6 +98,13 @@ def open_page(browser):
     It gives the page, and a list that collects script errors and failed or remote requests.
     """
 
+    @cache
+    def window(**options):
+        """A window takes longer to open than most pages, so it stays, and they are its tabs."""
+        context = browser.new_context(offline=True, **options)
+        context.new_page()
+        return context
+
     @contextmanager
     def open_file(path, width=1400, **options):
         faults = []
@@ -109,9 +117,8 @@ def open_page(browser):
             if not request.url.startswith(("file:", "data:", "blob:")):
                 faults.append(f"remote: {request.url}")
 
-        viewport = {"width": width, "height": 900}
-        with browser.new_context(viewport=viewport, offline=True, **options) as context:
-            page = context.new_page()
+        with window(**options).new_page() as page:
+            page.set_viewport_size({"width": width, "height": 900})
             page.set_default_timeout(PATIENCE)
             page.on("console", note_message)
             page.on("request", note_request)
