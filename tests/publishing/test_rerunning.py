@@ -5,6 +5,7 @@ import json
 import os
 import re
 import secrets
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -16,6 +17,7 @@ import pytest
 
 from dnlse.cli import main
 from dnlse.inputs import bundle
+from dnlse.publishing import build
 from dnlse.publishing.outputs import prose
 
 pytestmark = pytest.mark.book
@@ -99,6 +101,19 @@ def test_a_flag_wins_over_a_file_and_the_page_names_no_folder(first_build, downl
     assert "n_sites = 7" in re.sub("<.+?>", "", page)
     assert len(list(values["runs"].rglob("*.nc"))) == 4  # the file's energies
     assert str(values["runs"]) not in page + download.read_text(encoding="utf-8")
+
+
+def test_another_energy_is_all_that_a_second_build_simulates(
+    cli, first_build, values, tmp_path, monkeypatch
+):
+    def stop(*_):
+        raise bundle.BuildError("the pages are not needed")
+
+    monkeypatch.setattr(build, "_execute_chapters", stop)
+    runs = shutil.copytree(values["runs"], tmp_path / "runs")
+    flags = as_flags(values | {"energies": "2,3,5", "runs": runs})
+    result = cli("chapter", "ensemble", "--out", tmp_path / "out", *flags)
+    assert "10 of 30 trajectories to run" in result.stderr
 
 
 @pytest.fixture
