@@ -232,14 +232,23 @@ class Page:
             _write(f'<details class="runs">{summary}\n\n{files}\n\n</details>', runs=names)
 
     def claim(
-        self, key: str, ours: Estimate, *evidence: Any, converged: bool = True, **answers: str
+        self,
+        key: str,
+        ours: Estimate,
+        *evidence: Any,
+        converged: bool = True,
+        runs: Iterable[xr.Dataset] | None = None,
+        **answers: str,
     ) -> None:
         """Judge a row of ``book/claims/<chapter>.yml``. ``evidence`` goes to its rule.
 
         A keyword named after a verdict, such as ``differs``, gives the answer in words for it, and
-        ``answer`` gives one for any verdict.
+        ``answer`` gives one for any verdict. ``runs`` are the ensembles behind the row, where these
+        are not all that its cell names.
         """
         row = score(key, ours, evidence, answers, converged=converged, comparable=self.comparable)
+        if runs is not None:
+            row["runs"] = self._run.stored.names_of(runs)
         self._verdicts[key] = row["verdict"]
         _write("", row=row)
 

@@ -130,7 +130,7 @@ def test_the_book_names_its_archive_and_the_runs_of_each_main_claim(papers_book)
     without_runs = {key for key, row in rows.items() if row["kind"] == "main" and not row["runs"]}
     assert without_runs == {"generality"}  # which its chapter simulates on the spot
     assert "N100_e3_t100000_seed0.nc" in rows["d_inf"]["runs"]
-    assert any(run.startswith("position/N300") for run in rows["position_large"]["runs"])
+    assert [run.partition("_")[0] for run in rows["position_large"]["runs"]] == ["position/N300"]
     assert not any(run.startswith("N50") for run in rows["d_inf"]["runs"])
     front_page = (papers_book / "html/index.html").read_text(encoding="utf-8")
     assert front_page.count('class="runs"') == len(results["findings"])

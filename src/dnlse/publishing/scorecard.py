@@ -32,12 +32,12 @@ def _row(key: str, claim: Claim, scored: Row) -> Row:
 
 
 def _scored_rows(notebook: Notebook) -> dict[str, Row]:
-    """The rows that a chapter judged, each with the runs that its cell names."""
+    """The rows that a chapter judged, each with its own runs, or else those that its cell names."""
     rows: dict[str, Row] = {}
     for cell in notebook["cells"]:
         noted = [note(output) for output in cell.get("outputs", [])]
         runs = [name for each in noted for name in each.get("runs", [])]
-        rows |= {each["row"]["id"]: each["row"] | {"runs": runs} for each in noted if "row" in each}
+        rows |= {each["row"]["id"]: {"runs": runs} | each["row"] for each in noted if "row" in each}
     return rows
 
 
