@@ -107,9 +107,10 @@ def cli(capsys):
 @pytest.fixture(scope="session")
 def python():
     """Run code in a fresh process, and return what it prints."""
+    preamble = "from dnlse._garbage import collect_garbage_rarely\ncollect_garbage_rarely()"
 
     def run(code, **options):
-        code = f"import gc; gc.disable()\n{code}\ngc.freeze()"  # it ends sooner so
+        code = f"{preamble}\n{code}"
         result = subprocess.run(
             [sys.executable, "-c", code], capture_output=True, text=True, check=False, **options
         )
