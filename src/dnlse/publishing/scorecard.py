@@ -37,7 +37,9 @@ def _scored_rows(notebook: Notebook) -> dict[str, Row]:
     for cell in notebook["cells"]:
         noted = [note(output) for output in cell.get("outputs", [])]
         runs = [name for each in noted for name in each.get("runs", [])]
-        rows |= {each["row"]["id"]: {"runs": runs} | each["row"] for each in noted if "row" in each}
+        judged = [each["row"] for each in noted if "row" in each]
+        for row in judged:
+            rows[row["id"]] = {"runs": runs} | row
     return rows
 
 
